@@ -1,0 +1,1 @@
+"""Ordered k-median, with every lemma checked exactly."""
