@@ -8,6 +8,14 @@ import numpy as np
 
 from algorithms.model.numbers import Integers, Q
 
+MOST_PLACES = 15_000
+"""The side of the largest square table of distances: 1.8 GB."""
+
+Norm: TypeAlias = Literal["euclidean", "manhattan", "haversine", "att", "geo"]
+"""`att` is TSPLIB's Euclidean distance over the root of 10, and `geo` its great circle from degrees and minutes."""
+Direction: TypeAlias = Literal["up", "down", "nearest"]
+"""`nearest` takes a half up."""
+
 
 @dataclass(frozen=True, eq=False)
 class Distances:
@@ -24,9 +32,10 @@ class Points:
 
     facilities: tuple[tuple[Q, ...], ...]
     clients: tuple[tuple[Q, ...], ...]
-    norm: Literal["euclidean", "manhattan", "haversine", "att", "geo"]
-    direction: Literal["up", "down", "nearest"]
+    norm: Norm
+    direction: Direction
     decimals: int
+    """The unit of the distances is 10 to the power of minus this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +46,16 @@ class Graph:
     edges: tuple[tuple[int, int, int], ...]
     """Two ends, numbered from 0, and a length in the unit of the distances."""
     facilities: tuple[int, ...]
+    """The vertex of each facility."""
     clients: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Pairwise:
-    """A square table over places was given. A client's row and a facility's column give their distance."""
+    """A square table was given, facilities first. A client's row and a facility's column give their distance."""
 
     table: Integers
     """In the unit of the distances."""
-    facilities: tuple[int, ...]
-    clients: tuple[int, ...]
 
 
 Geometry: TypeAlias = Points | Graph | Pairwise
@@ -71,4 +79,6 @@ class Metric:
     @cached_property
     def service(self) -> Integers:
         """A row per client and a column per facility."""
+        if self.clients == self.facilities == tuple(range(len(self.table))):
+            return self.table
         return self.table[np.ix_(self.clients, self.facilities)]

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from algorithms.model.geometry import Distances, Geometry
 from algorithms.model.matroids import Matroid
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import Q, text
 
 
 class Problem(StrEnum):
@@ -51,7 +51,7 @@ class Start:
     """By client, then facility. None for the cheapest assignment that y allows."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Instance:
     """Valid and feasible by the time it is built. Only a start's feasibility for its LP is still open."""
 
@@ -74,6 +74,13 @@ class Instance:
     matroid: Matroid | None = None
     reference: GivenReference | None = None
     start: Start | None = None
+    notices: tuple[str, ...] = ()
+    """What the user should know about how the input was read. They are not saved with the instance."""
+
+    def __repr__(self) -> str:
+        facts = {"k": self.k, "outliers": self.outliers or None, "budget": self.budget and text(self.budget)}
+        details = "".join(f", {name}={value}" for name, value in facts.items() if value is not None)
+        return f"<Instance: {self.problem}, {len(self.facilities)} facilities, {len(self.clients)} clients{details}>"
 
     @property
     def served(self) -> int:

@@ -1,0 +1,1 @@
+"""Exact integer distances from coordinates and from graphs."""

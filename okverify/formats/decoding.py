@@ -1,0 +1,84 @@
+"""From a path to text. This is the one place that opens and decodes a user's file."""
+
+import codecs
+import os
+import re
+
+from algorithms.model.errors import InputError
+from okverify.formats.messages import quoted
+
+LARGEST_FILE = 512 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    too_large = InputError(f"the file is larger than the limit of {LARGEST_FILE >> 20} MiB")
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            if size > LARGEST_FILE:
+                raise too_large
+            # A pipe has no size to ask for.
+            pieces, total = [], 0
+            while piece := file.read(max(size - total, 2**20)):
+                pieces.append(piece)
+                if (total := total + len(piece)) > LARGEST_FILE:
+                    raise too_large
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    return b"".join(pieces)
+
+
+def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
+    """The text, with every line ending as a line feed."""
+    chosen = next((name for mark, name in _MARKS if content.startswith(mark)), encoding or _unmarked_utf16(content))
+    try:
+        text = content.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding: {quoted(chosen or '')} is not a known text encoding") from None
+    except ValueError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if chosen:
+            raise InputError(
+                f"line {line}: the text is not valid {chosen}; name its encoding with --encoding"
+            ) from None
+        text = _as_windows(content, line, notices)
+    if "\0" in text:
+        raise InputError("this is not a text file: it holds zero bytes. If it is UTF-16 or UTF-32, give --encoding")
+    # DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits and separators leave every second byte zero, which no other encoding does."""
+    even, odd = content[0:400:2], content[1:400:2]
+    if 2 * odd.count(0) > len(odd) and 10 * even.count(0) < len(even):
+        return "utf-16-le"
+    return "utf-16-be" if 2 * even.count(0) > len(even) and 10 * odd.count(0) < len(odd) else None
+
+
+def _as_windows(content: bytes, line: int, notices: list[str]) -> str:
+    try:
+        text = content.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"line {line}: the text is neither UTF-8 nor Windows-1252; name its encoding with --encoding"
+        ) from None
+    notices.append(
+        f"Line {line} is not UTF-8, so the file was read as Windows-1252."
+        " If names look wrong, give the code page with --encoding."
+    )
+    return text

@@ -1,0 +1,90 @@
+"""Rows of given distances, brought to integers over one denominator."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from algorithms.distances.arrays import check_size, common_denominator, decimal_places, divided, finished, holding
+from algorithms.model.geometry import Distances
+from algorithms.model.numbers import Integers, Q
+from okverify.formats.numbers import non_negative
+from okverify.formats.options import Rule
+
+_WHOLE_ROW = re.compile(r"\d{1,18}+(?: \d{1,18}+)*+", re.ASCII)
+_DECIMAL_ROW = re.compile(r"\d{1,40}+(?:\.\d{1,40}+)?+(?: \d{1,40}+(?:\.\d{1,40}+)?+)*+", re.ASCII)
+
+
+class Matrix:
+    """Takes one row at a time, so that a large file is never held as separate strings."""
+
+    def __init__(self, rule: Rule | None = None) -> None:
+        self._rule = rule
+        self._rows: list[tuple[Integers, int]] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, cells: Sequence[Any], place: Callable[[int], str]) -> None:
+        check_size(len(self._rows) + 1, len(cells))
+        row, denominator = _plain_row(cells) or _any_row(cells, place)
+        if self._rule and (scale := 10 ** (self._rule.decimals or 0)) % denominator:
+            row, denominator = divided(row.astype(object) * scale, denominator, self._rule.direction), scale
+        if denominator > 1:
+            shared = math.gcd(denominator, int(np.gcd.reduce(row)))
+            row, denominator = row // shared if row.any() else row, denominator // shared
+        self._rows.append((row.astype(holding(int(row.max())), copy=False), denominator))
+
+    def distances(self) -> Distances:
+        """The unit is the coarsest power of ten, up to 1, that holds every entry; failing that, the coarsest 1 / n."""
+        common = common_denominator(denominator for _, denominator in self._rows)
+        if (places := decimal_places(common)) is not None:
+            common = 10**places
+        largest = max(int(row.max()) * (common // denominator) for row, denominator in self._rows)
+        shape = len(self._rows), len(self._rows[0][0])
+        check_size(*shape, largest)
+        table = np.zeros(shape, holding(largest))
+        while self._rows:
+            row, denominator = self._rows.pop()
+            if row.any():
+                table[len(self._rows)] = row.astype(table.dtype, copy=False) * (common // denominator)
+        return Distances(finished(table), Q(1, common))
+
+
+def _array(values: Sequence[int]) -> Integers:
+    return np.array(values, holding(max(values)))
+
+
+def _plain_row(cells: Sequence[Any]) -> tuple[Integers, int] | None:
+    """The quick way, for rows of unsigned integers and decimals."""
+    kinds = set(map(type, cells))
+    if kinds == {int}:
+        return (_array(cells), 1) if min(cells) >= 0 and max(cells) < 10**40 else None
+    if kinds <= {float, np.float64, np.float32, np.float16}:
+        cells = list(map(str, cells))
+    elif kinds != {str}:
+        return None
+    joined = " ".join(cells)
+    if joined.count(" ") >= len(cells):
+        return None
+    if _WHOLE_ROW.fullmatch(joined):
+        return np.fromstring(joined, np.int64, sep=" "), 1
+    if not _DECIMAL_ROW.fullmatch(joined):
+        return None
+    parts = [cell.partition(".") for cell in cells]
+    places = max(len(after) for _, _, after in parts)
+    return _array([int(before + after.ljust(places, "0")) for before, _, after in parts]), 10**places
+
+
+def _any_row(cells: Sequence[Any], place: Callable[[int], str]) -> tuple[Integers, int]:
+    try:
+        values = [non_negative(cell, "", "a distance") for cell in cells]
+    except ValueError:
+        # Wording every cell's place would take longer than reading it.
+        for column, cell in enumerate(cells):
+            non_negative(cell, place(column), "a distance")
+        raise
+    denominator = common_denominator(value.denominator for value in values)
+    return _array([int(value * denominator) for value in values]), denominator
