@@ -73,4 +73,6 @@ def row_blocks(rows: int, columns: int) -> Iterator[slice]:
 
 def divided(numerator: _N, denominator: int, direction: Direction) -> _N:
     """The rounded quotient."""
-    return (numerator + {"down": 0, "nearest": denominator // 2, "up": denominator - 1}[direction]) // denominator
+    offset = {"down": 0, "nearest": denominator // 2, "up": denominator - 1}[direction]
+    quotient: _N = (numerator + offset) // denominator
+    return quotient

@@ -80,7 +80,7 @@ def two_sided_closure(service: Integers, control: Control) -> Integers:
     rows, columns = service.shape
     if columns > rows:
         order = np.roll(np.arange(rows + columns), columns)
-        return two_sided_closure(service.T, control)[np.ix_(order, order)]
+        return two_sided_closure(service.T, control).take(order, axis=0).take(order, axis=1)
     service = service.astype(narrowest(4 * int(service.max())))
     among_columns = closure(_joined(service.T, service, control), control).astype(service.dtype)
     across = _joined(service, among_columns, control)

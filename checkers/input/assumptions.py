@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from algorithms.model.instance import Instance, Problem
+from algorithms.model.numbers import ZERO
 from algorithms.model.records import Answer
 from checkers.findings import Finding, require
 from checkers.registry import ALL, claim
@@ -21,7 +22,7 @@ def instance_is_the_papers(instance: Instance) -> Iterator[Finding]:
     yield require(distances.values.shape == shape, "a distance for each client and facility")
     yield require(distances.unit > 0 and distances.values.min() >= 0, "no negative distance")
     yield require(0 < len(weights) <= len(instance.clients), "from one to all of the clients to be served")
-    falling = all(before >= after for before, after in itertools.pairwise((*weights, 0)))
+    falling = all(before >= after for before, after in itertools.pairwise((*weights, ZERO)))
     yield require(falling, "weights that are non-negative and do not rise")
     yield from _parameters_in_range(instance)
     yield from _one_problem(instance)

@@ -85,7 +85,7 @@ def plane_distances(points: Points, places: tuple[tuple[Q, ...], ...], direction
     table = np.zeros((len(places), len(places)), np.int64 if longest < SMALL**power else object)
     for block in _blocks(table):
         onward = slice(block.start, None)
-        scaled = sum(abs(axis[block, None] - axis[onward]) ** power for axis in coordinates) * numerator
+        scaled: Any = sum(abs(axis[block, None] - axis[onward]) ** power for axis in coordinates) * numerator
         doubled = scaled // denominator if power == 1 else _roots(scaled // denominator)
         rounded = (doubled + 1) // 2 if direction == "nearest" else doubled // 2
         if direction == "up":

@@ -11,6 +11,7 @@ from algorithms.model.numbers import ZERO, Q
 from okverify.formats.draft import Draft
 from okverify.formats.matroids import partition, read_matroid
 from okverify.formats.messages import quoted
+from okverify.formats.notices import similarity_notices
 from okverify.formats.numbers import exact, non_negative, number, shown, whole
 from okverify.formats.objectives import weights_of
 from okverify.formats.options import flag
@@ -23,7 +24,7 @@ def assemble(draft: Draft, options: Mapping[str, Any]) -> Instance:
     """`options` holds only those that were given."""
     chosen = {name: (value, name) for name, value in draft.settings.items()}
     chosen |= {name: (value, flag(name)) for name, value in options.items()}
-    notices = list(draft.notices)
+    notices: list[str] = []
     facilities, clients = Names(draft.facilities, "facility"), Names(draft.clients, "client")
 
     outliers = whole(*chosen["outliers"]) if "outliers" in chosen else 0
@@ -50,7 +51,7 @@ def assemble(draft: Draft, options: Mapping[str, Any]) -> Instance:
         matroid=_matroid(draft, chosen, facilities, notices) if problem is Problem.MATROID else None,
         reference=_reference(draft.settings.get("reference"), facilities, clients),
         start=_start(draft.settings.get("start"), facilities, clients),
-        notices=(*notices, *_unused(draft, problem, options)),
+        notices=(*draft.notices, *notices, *_unused(draft, problem, options), *similarity_notices(draft)),
     )
     _check_feasible(instance)
     if instance.reference:

@@ -5,7 +5,7 @@ import os
 import re
 
 from algorithms.model.errors import InputError
-from okverify.formats.messages import quoted
+from okverify.formats.messages import described, quoted
 
 LARGEST_FILE = 512 * 2**20
 
@@ -17,6 +17,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV",
+    b"\x1f\x8b": "a compressed file; unpack it first",
+    b"\x93NUMPY": "a numpy file; load it in Python and call okverify.from_matrix",
+    b"%PDF": "a PDF file; export the table as CSV",
+}
+
+
+def path_name(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, found {described(path)}")
+    return os.fsdecode(path)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -41,6 +57,9 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
     """The text, with every line ending as a line feed."""
+    for mark, kind in _FOREIGN.items():
+        if content.startswith(mark):
+            raise InputError(f"this is {kind}")
     chosen = next((name for mark, name in _MARKS if content.startswith(mark)), encoding or _unmarked_utf16(content))
     try:
         text = content.decode(chosen or "utf-8")

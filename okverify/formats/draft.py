@@ -8,7 +8,7 @@ from algorithms.control import Control
 from algorithms.distances.coordinates import Coordinates, measure
 from algorithms.distances.paths import graph_distances
 from algorithms.model.errors import InputError
-from algorithms.model.geometry import Distances, Geometry, Graph, Norm
+from algorithms.model.geometry import MOST_PLACES, Distances, Geometry, Graph, Norm
 from algorithms.model.numbers import Q
 from okverify.formats.matrices import Matrix
 from okverify.formats.numbers import shown
@@ -34,10 +34,16 @@ class Draft:
     notices: list[str] = field(default_factory=list)
 
 
+def check_promise(points: int, place: str) -> None:
+    """Refuse a header's number of points before anything is allocated for them."""
+    if points > MOST_PLACES:
+        raise InputError(f"{place}: the header promises {points:,} points, and the limit is {MOST_PLACES:,}")
+
+
 def from_coordinates(
     facilities: Coordinates, clients: Coordinates, norm: Norm, rule: Rule | None
 ) -> tuple[Distances, Geometry]:
-    return measure(facilities, clients, norm, *(rule or Rule("up", None)))
+    return measure(facilities, clients, norm, rule.direction if rule else "up", rule.decimals if rule else None)
 
 
 def check_on_globe(point: Sequence[Q], latitude_place: str, longitude_place: str) -> None:

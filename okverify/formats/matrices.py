@@ -30,7 +30,7 @@ class Matrix:
     def add(self, cells: Sequence[Any], place: Callable[[int], str]) -> None:
         check_size(len(self._rows) + 1, len(cells))
         row, denominator = _plain_row(cells) or _any_row(cells, place)
-        if self._rule and (scale := 10 ** (self._rule.decimals or 0)) % denominator:
+        if self._rule and (scale := 10**self._rule.decimals) % denominator:
             row, denominator = divided(row.astype(object) * scale, denominator, self._rule.direction), scale
         if denominator > 1:
             shared = math.gcd(denominator, int(np.gcd.reduce(row)))
@@ -64,7 +64,7 @@ def _plain_row(cells: Sequence[Any]) -> tuple[Integers, int] | None:
         return (_array(cells), 1) if min(cells) >= 0 and max(cells) < 10**40 else None
     if kinds <= {float, np.float64, np.float32, np.float16}:
         cells = list(map(str, cells))
-    elif kinds != {str}:
+    elif not all(issubclass(kind, str) for kind in kinds):
         return None
     joined = " ".join(cells)
     if joined.count(" ") >= len(cells):

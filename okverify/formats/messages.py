@@ -43,12 +43,12 @@ def unknown(place: str, what: str, name: object, known: Iterable[str]) -> InputE
 
 
 @contextlib.contextmanager
-def in_file(name: str) -> Iterator[None]:
+def in_file(name: str | None) -> Iterator[None]:
     """Put the file's name before the place that an error names, unless an inner file has put its own."""
     try:
         yield
     except (InputError, InfeasibleError) as error:
-        if not hasattr(error, "file"):
+        if name is not None and not hasattr(error, "file"):
             message = str(error)
             error.args = (f"{name}{',' if message.startswith(('line ', 'row ')) else ':'} {message}",)
             error.__dict__["file"] = name

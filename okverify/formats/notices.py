@@ -1,8 +1,10 @@
-"""What the user is told about the metric."""
+"""What the user is told about the distances."""
 
+from algorithms.model.geometry import Graph, Pairwise, Points
 from algorithms.model.instance import Instance
 from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import text
+from okverify.formats.draft import Draft
 from okverify.formats.messages import quoted
 
 
@@ -31,3 +33,22 @@ def metric_notice(instance: Instance, choice: MetricChoice) -> str | None:
         f"The distances are not a metric: at worst, {violation}. The paper's stages ran on {repair}."
         " The answer, its cost and the lower bound are for your own numbers."
     )
+
+
+def similarity_notices(draft: Draft) -> list[str]:
+    """A table of similarities or correlations has its largest entries where distances have their smallest."""
+    if isinstance(draft.geometry, Points | Graph):
+        return []
+    table = draft.geometry.table if isinstance(draft.geometry, Pairwise) else draft.distances.values
+    if table.shape[0] != table.shape[1]:
+        return []
+    diagonal = table.diagonal()
+    if not draft.geometry and set(draft.clients) == set(draft.facilities):
+        columns = {id: column for column, id in enumerate(draft.facilities)}
+        diagonal = table[range(len(table)), [columns[id] for id in draft.clients]]
+    if (diagonal > table.min(axis=1)).all() and (diagonal == table.max(axis=1)).all():
+        return [
+            "The matrix looks like similarities: each row's largest entry is on the diagonal."
+            " It was read as distances, where smaller means nearer."
+        ]
+    return []

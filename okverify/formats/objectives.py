@@ -62,6 +62,6 @@ def objective_of(weights: Sequence[Q]) -> str | list[str]:
     positive = [weight for weight in weights if weight]
     if set(positive) == {ONE}:
         return "median" if len(positive) == len(weights) else "center" if len(positive) == 1 else f"top:{len(positive)}"
-    if weights[0] == 1 and len(set(weights[1:])) == 1:
+    if weights[0] == ONE and len(set(weights[1:])) == 1:
         return f"centdian:{text(1 - weights[1])}"
     return [text(weight) for weight in positive or [ZERO]]

@@ -40,21 +40,26 @@ class Options(ProblemOptions, total=False):
     missing: Number | None
     format: str | None
     encoding: str | None
+    decimal: str | None
+    sheet: str | None
 
 
 class Rule(NamedTuple):
     """How to round distances."""
 
     direction: Direction
-    decimals: int | None
-    """None to choose them from the coordinates."""
+    decimals: int
 
 
 def given_options(options: Mapping[str, Any], known: type) -> dict[str, Any]:
     for name in options:
         if name not in known.__annotations__:
             raise unknown("", "option", name, known.__annotations__)
-    return {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in ("format", "encoding", "decimal", "sheet"):
+        if not isinstance(given.get(name, ""), str):
+            raise InputError(f"{flag(name)}: expected text, found {described(given[name])}")
+    return given
 
 
 def flag(name: str) -> str:

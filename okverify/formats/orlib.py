@@ -1,24 +1,21 @@
 """OR-Library's p-median graphs: a line `vertices edges k`, then a line `vertex vertex length` for each edge."""
 
-from algorithms.distances.arrays import check_size
 from algorithms.model.errors import InputError
-from okverify.formats.draft import Draft, from_edges
+from okverify.formats.draft import Draft, check_promise, from_edges
 from okverify.formats.numbers import whole
 from okverify.formats.values import numbered
 
 
 def read_graph(text: str) -> Draft:
     lines = ((line, words) for line, content in enumerate(text.split("\n"), 1) if (words := content.split()))
-    first, header = next(lines)
+    lines = (entry for entry in lines if not entry[1][0].startswith("#")) if "#" in text else lines
+    first, header = next(lines, (1, []))
     if len(header) != 3:
         raise InputError(f"line {first}: expected the numbers of vertices, of edges and of facilities to open")
     vertices = whole(header[0], f"line {first}, the number of vertices", 1)
     promised = whole(header[1], f"line {first}, the number of edges")
     k = whole(header[2], f"line {first}, the number of facilities to open", 1)
-    try:
-        check_size(vertices, vertices)
-    except InputError as error:
-        raise InputError(f"line {first}: the header promises {vertices:,} vertices, and {error}") from None
+    check_promise(vertices, f"line {first}")
     ids = numbered(vertices)
     indices = {id: index for index, id in enumerate(ids)}
 

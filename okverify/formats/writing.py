@@ -5,7 +5,7 @@ from typing import Any
 
 from algorithms.model.geometry import Graph, Pairwise, Points
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import Integers, Q, text
+from algorithms.model.numbers import ONE, Integers, Q, text
 from okverify.formats.assembly import PARAMETERS
 from okverify.formats.documents import FORMAT
 from okverify.formats.matroids import write_matroid
@@ -43,7 +43,7 @@ def _number(value: Q) -> int | str:
 
 def _rows(table: Integers, unit: Q) -> list[list[Any]]:
     rows: list[list[Any]] = table.tolist()
-    return rows if unit == 1 and table.max() < 2**53 else [[_number(value * unit) for value in row] for row in rows]
+    return rows if unit == ONE and table.max() < 2**53 else [[_number(value * unit) for value in row] for row in rows]
 
 
 def _distances(instance: Instance, entries: list[dict[str, Any]]) -> dict[str, Any]:

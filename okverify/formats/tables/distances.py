@@ -1,0 +1,68 @@
+"""What matrices and pairs share: cells that are distances, gaps among them, and a separate table of the sites."""
+
+from collections.abc import Callable, Sequence
+
+from algorithms.model.errors import InputError
+from algorithms.model.numbers import text
+from okverify.formats.draft import Draft
+from okverify.formats.matrices import Matrix
+from okverify.formats.messages import in_file, quoted, unknown
+from okverify.formats.numbers import non_negative
+from okverify.formats.options import Rule
+from okverify.formats.tables.cells import Convention, is_gap
+from okverify.formats.tables.columns import Columns
+
+
+class DistanceRows:
+    """Takes a row of cells for each client."""
+
+    def __init__(self, facilities: Sequence[str], sites: Columns | None, rule: Rule | None, missing: object) -> None:
+        self.notices: list[str] = []
+        self.facilities = tuple(facilities)
+        self.kept: Sequence[int] = range(len(facilities))
+        """The table's facilities that are sites."""
+        self.missing = None if missing is None else text(non_negative(missing, "--missing", "a distance"))
+        self._matrix, self._sites, self._gaps = Matrix(rule), sites, 0
+        if sites:
+            self._keep_only(sites)
+
+    def _keep_only(self, sites: Columns) -> None:
+        columns = {id: column for column, id in enumerate(self.facilities)}
+        with in_file(sites.file):
+            ids = sites.ids("facilities")
+            for row, id in enumerate(ids):
+                if id not in columns:
+                    raise unknown(sites.place("id", row), "facility, with no distances:", id, columns)
+        if len(ids) < len(columns):
+            example = quoted(min(columns.keys() - ids, key=columns.__getitem__))
+            self.notices.append(
+                f"Sites that --facilities does not list are left out: {len(columns) - len(ids)}, such as {example}."
+            )
+        self.facilities, self.kept = ids, [columns[id] for id in ids]
+
+    def add(self, cells: Sequence[str], marks: Convention, place: Callable[[int], str]) -> None:
+        """`cells` are those of the kept facilities."""
+        if not marks.is_plain(cells):
+            cells = [self._plain(cell, marks, place, column) for column, cell in enumerate(cells)]
+        self._matrix.add(cells, place)
+
+    def _plain(self, cell: str, marks: Convention, place: Callable[[int], str], column: int) -> str:
+        if not is_gap(cell):
+            try:
+                return marks.plain(cell, "")
+            except InputError as error:
+                raise InputError(f"{place(column)}{error}") from None
+        if self.missing is None:
+            found = f"{quoted(cell)} is not a distance" if cell else "the cell is empty"
+            raise InputError(f"{place(column)}: {found}; --missing D gives such pairs the distance D")
+        self._gaps += 1
+        return self.missing
+
+    def draft(self, clients: tuple[str, ...]) -> Draft:
+        if self._gaps:
+            self.notices.append(f"Pairs with no distance were given {self.missing}, from --missing: {self._gaps:,}.")
+        draft = Draft(self.facilities, clients, self._matrix.distances(), notices=self.notices)
+        if self._sites:
+            rows = [[row] for row in range(len(self.facilities))]
+            draft.costs, draft.groups = self._sites.costs(rows), self._sites.groups(rows)
+        return draft

@@ -1,0 +1,203 @@
+"""Which column plays which role."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from algorithms.model.errors import InputError
+from okverify.formats.messages import described, listed, quoted, unknown
+from okverify.formats.tables.cells import is_number
+from okverify.formats.tables.sheets import Row, Sheet
+
+_FACILITY = "facility facilityid facilityname site siteid sitename candidate store storeid depot warehouse"
+_CLIENT = "client clientid clientname customer customerid customername demandpoint demandid"
+_ORIGIN = "origin originid originname from fromid source sourceid inputid"
+_DESTINATION = "destination destinationid destinationname dest destid to toid target targetid"
+
+# Each role's own name comes first. Of several ids the first listed wins; any other tie is the user's to settle.
+SYNONYMS = {
+    role: f"{role} {names}".split()
+    for role, names in {
+        "id": f"name label code key identifier {_FACILITY} {_CLIENT} point pointid place location city town node"
+        " nodeid objectid fid index",
+        "x": "xcoord xcoordinate coordx xpos posx pointx easting",
+        "y": "ycoord ycoordinate coordy ypos posy pointy northing",
+        "z": "",
+        "lat": "latitude latdd",
+        "lon": "long lng longitude londd",
+        "cost": "costs openingcost fixedcost setupcost price",
+        "group": "groups region category",
+        "requirement": "requirements redundancy",
+        "facility": _FACILITY,
+        "client": _CLIENT,
+        "distance": "distances dist distancekm distancem km kilometres kilometers miles metres meters length time"
+        " traveltime duration minutes seconds",
+    }.items()
+}
+# Which end of a trip is the facility is a guess, and so is a cost that stands for the distance.
+_GUESSES = {
+    "facility": f"{_ORIGIN} name {_DESTINATION}".split(),
+    "client": f"{_DESTINATION} {_ORIGIN} name".split(),
+    "distance": ["cost", "totalcost", "value"],
+}
+ROLES = {
+    "pairs": ("facility", "client", "distance", "cost", "group", "requirement"),
+    "points": ("x", "y", "z", "lat", "lon", "cost", "group", "requirement", "id"),
+    "sites": ("cost", "group", "id"),
+}
+_WEIGHING = re.compile(r"demand|weight|population|^pop\d*$|^(w|count|quantity|volume|households)$")
+
+
+def key(name: str) -> str:
+    """A header without case, punctuation or a unit in brackets."""
+    return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[][^(\[]*[)\]]$", "", name).casefold())
+
+
+def stated_columns(value: object) -> dict[str, str]:
+    """`--columns`, as names by role."""
+    if isinstance(value, str):
+        # A comma begins a new entry only before `role=`, so that a name may hold one.
+        entries = [entry.partition("=")[::2] for entry in re.split(r",(?=[^,=]*=)", value)]
+    elif isinstance(value, Mapping):
+        entries = [(str(role), str(name)) for role, name in value.items()]
+    else:
+        raise InputError(f"--columns: expected role=name,..., found {described(value)}")
+    columns: dict[str, str] = {}
+    for given, name in entries:
+        role = {"latitude": "lat", "longitude": "lon"}.get(key(given), key(given))
+        if not name.strip():
+            raise InputError(f"--columns: expected role=name, found {quoted(given)}")
+        if role not in SYNONYMS:
+            raise unknown("--columns", "role", given, SYNONYMS)
+        if columns.setdefault(role, name.strip()) != name.strip():
+            raise InputError(f"--columns: the role {role} is given twice")
+    return columns
+
+
+@dataclass(frozen=True)
+class Header:
+    kind: str
+    row: Row
+    columns: Mapping[str, list[int]]
+    """Those that fit each role best. More than one is an ambiguity."""
+    stated: Collection[str]
+    """The roles whose column the user named."""
+    guessed: Collection[str]
+
+    def name(self, role: str) -> str:
+        return quoted(self.row.cells[self.columns[role][0]])
+
+
+def match(row: Row, kind: str, stated: Mapping[str, str]) -> Header:
+    keys = [key(cell) for cell in row.cells]
+    columns: dict[str, list[int]] = {}
+
+    def free(names: Collection[str]) -> list[int]:
+        taken = {column for found in columns.values() for column in found}
+        return [column for column, name in enumerate(keys) if name in names and column not in taken]
+
+    def first_free(names: list[str]) -> list[int]:
+        return next((found for name in names if name in keys and (found := free([name]))), [])
+
+    for role in ROLES[kind]:
+        if role in stated:
+            found = [column for column, cell in enumerate(row.cells) if cell == stated[role]]
+            found = found or [column for column, name in enumerate(keys) if name and name == key(stated[role])]
+            columns |= {role: found} if found else {}
+    named, guessed = set(columns), set()
+    for role in ROLES[kind]:
+        if role not in columns and role != "z":
+            names = SYNONYMS[role]
+            ranked = role in ("id", "facility", "client")
+            found = first_free(names) if ranked else free([role]) or free(names)
+            columns |= {role: found} if found else {}
+        # The guesses come before the optional roles, which would take `cost`.
+        for end in _GUESSES if role == "distance" else ():
+            if end not in columns and (found := first_free(_GUESSES[end])):
+                columns[end] = found
+                guessed.add(end)
+    return Header(kind, row, columns, named, guessed)
+
+
+def is_complete(header: Header) -> bool:
+    roles = header.columns.keys()
+    if header.kind == "pairs":
+        return roles >= {"facility", "client", "distance"}
+    if header.kind == "sites":
+        return "id" in roles
+    # Points may lie on a line, but a `y` that was not recognised must not be dropped.
+    on_a_line = "x" in header.stated or ("x" in roles and len(roles) == sum(map(bool, header.row.cells)))
+    return roles >= {"x", "y"} or roles >= {"lat", "lon"} or on_a_line
+
+
+def find_header(sheet: Sheet, kinds: Collection[str], stated: Mapping[str, str]) -> Header | None:
+    for row in sheet.sample:
+        if row.width == 1 < sheet.usual_width or (kinds != ("sites",) and _mostly_numbers(row)):
+            continue
+        complete = [header for kind in kinds if is_complete(header := match(row, kind, stated))]
+        if complete:
+            return max(complete, key=lambda header: (len(header.stated), not header.guessed))
+    return None
+
+
+def _mostly_numbers(row: Row) -> bool:
+    return row.width > 100 and all(map(is_number, row.cells[1:100]))
+
+
+def half_recognised(sheet: Sheet, stated: Mapping[str, str]) -> Row | None:
+    """A row that begins to name the columns of points or pairs, and so is unlikely to label a matrix."""
+    for row in sheet.sample[:5]:
+        labels = Row(row.number, ["", *row.cells[1:]]) if sheet.usual_width > 1 else row
+        points, pairs = match(labels, "points", stated), match(row, "pairs", stated)
+        if points.columns.keys() & {"x", "y", "lat", "lon"} and row.width >= sheet.usual_width - 1:
+            return row
+        if len(pairs.columns.keys() & {"facility", "client", "distance"}) > 1 and "distance" in pairs.columns:
+            return row
+    return None
+
+
+def missing_header(sheet: Sheet, kinds: Collection[str], stated: Mapping[str, str]) -> InputError:
+    row = half_recognised(sheet, stated) or next(row for row in sheet.sample if row.width >= sheet.usual_width)
+    names = [cell for cell in row.cells if cell]
+    needs = {
+        "points": "points need x and y, or lat and lon",
+        "pairs": "pairs need facility, client and distance",
+        "sites": "the sites need an id",
+    }
+    absent = [quoted(name) for name in stated.values() if key(name) not in map(key, names)]
+    return InputError(
+        f"{sheet.place(row)}: the columns are {listed(map(quoted, names))},"
+        f" but {'; '.join(needs[kind] for kind in kinds)}."
+        + (f" There is no column {listed(absent, 'or')}." if absent else "")
+        + " Name them with --columns role=name,..."
+        + (", or give --format matrix" if len(kinds) > 1 else "")
+    )
+
+
+def unused_notices(header: Header, used: Collection[str]) -> list[str]:
+    """One for each column that is not read though its name suggests that it matters."""
+    taken = {header.columns[role][0] for role in used if role in header.columns}
+    notices = []
+    for column, cell in enumerate(header.row.cells):
+        if column not in taken and (reason := _why_unused(key(cell), header, used)):
+            notices.append(f"The column {quoted(cell)} is not used: {reason}.")
+    return notices
+
+
+def _why_unused(name: str, header: Header, used: Collection[str]) -> str | None:
+    if name in SYNONYMS["id"]:
+        return None
+    if _WEIGHING.search(name):
+        return "in the paper's problems every client counts the same"
+    if "capacit" in name:
+        return "the paper's facilities have no capacity"
+    if name == "z" and header.kind == "points":
+        return "--columns z=NAME makes it a third coordinate, and --format matrix reads the file as distances"
+    for role in ("cost", "group", "requirement", "distance", "x", "y", "lat", "lon"):
+        near = len(role) > 3 and (role in name or difflib.get_close_matches(name[:40], [role], cutoff=0.8))
+        if role in (*ROLES[header.kind], "requirement") and (name in SYNONYMS[role] or near):
+            if role not in used and role in ("cost", "group", "requirement"):
+                return f"a {role} belongs in the table of the {'clients' if role == 'requirement' else 'sites'}"
+            return f"--columns {role}=NAME would choose it"
+    return None
