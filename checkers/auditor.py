@@ -69,6 +69,10 @@ class Auditor:
         """Count a check that was made outside the records, on a certificate's own result."""
         self._tallies[id].count(check)
 
+    def sound(self) -> bool:
+        """Whether nothing has been violated so far."""
+        return not any(tally.violation for tally in self._tallies.values())
+
     def verdicts(self) -> list[Verdict]:
         """The verdict on every claim of the problem, once all records are in."""
         ending: dict[str, Tally] = defaultdict(Tally)
@@ -158,7 +162,7 @@ def _arguments(rule: Rule, kind: type[Record], facts: dict[type, Any], tallies: 
         return _UNREADABLE
     arguments: list[Any] = []
     for needed, optional in rule.needs:
-        known = facts.get(needed)
+        known: object = facts.get(needed)
         if known is not None and not isinstance(known, Skip):
             arguments.append(known)
         elif optional and known is not _UNREADABLE:

@@ -1,0 +1,182 @@
+"""Saving a run, and checking a saved one with no solver."""
+
+import functools
+import hashlib
+import importlib
+import json
+import operator
+import pkgutil
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+
+import algorithms.model
+from algorithms.model.errors import InputError, OkverifyError
+from algorithms.model.numbers import Q
+from algorithms.model.records import Record
+from checkers.auditor import RECORDS, Auditor
+from checkers.findings import Check, require
+from checkers.verdicts import Verdict
+from okverify import formats
+from okverify.files import PathLike, write_atomically
+from okverify.results import Result, assemble, verdict_json, violations
+
+FORMAT = "okverify-certificate/1"
+_KEYS = ("format", "instance", "result", "records")
+
+# The claim that vouches for each field of the result. `input.records` stands for the rest.
+_VOUCHERS = {
+    **dict.fromkeys(("open", "assignments", "outliers"), "solution.feasible"),
+    **dict.fromkeys(("cost", "service_costs"), "solution.cost"),
+    **dict.fromkeys(("lower_bound", "optimal"), "bound.value"),
+    "reference": "solution.reference",
+    "rounding": "solution.rounding",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Checked:
+    """The outcome of checking a certificate."""
+
+    verdicts: Mapping[str, Verdict]
+    result: Result | None
+    """The run that the records show, worked out again. None if they do not add up to one."""
+
+    @property
+    def violations(self) -> tuple[Verdict, ...]:
+        return violations(self.verdicts.values())
+
+    @property
+    def accepted(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def to_json(self) -> dict[str, Any]:
+        """What `okverify check --json` prints."""
+        return {"accepted": self.accepted, "claims": [verdict_json(verdict) for verdict in self.verdicts.values()]}
+
+    def __repr__(self) -> str:
+        from okverify.terminal import check_summary
+
+        return check_summary(self)
+
+
+def to_document(result: Result) -> dict[str, Any]:
+    document = {
+        "format": FORMAT,
+        "instance": formats.to_document(result.instance),
+        "result": result.to_json(),
+        "records": msgspec.to_builtins(result.records, str_keys=True, enc_hook=str),
+    }
+    return document | {"digest": digest(document)}
+
+
+def save(result: Result, path: PathLike) -> None:
+    write_atomically(path, json.dumps(to_document(result), separators=(",", ":")) + "\n")
+
+
+def digest(document: Mapping[str, Any]) -> str:
+    """Catches the edits that leave a valid proof: a reworded notice, a renamed site, a multiplier with slack.
+
+    It is no signature. Whoever recomputes it still has to get past the checkers.
+    """
+    covered = [document["instance"], document["records"], document["result"].get("notices")]
+    return hashlib.sha256(json.dumps(covered, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def check(path: PathLike, *, progress: Callable[[str], None] | None = None) -> Checked:
+    """Check a saved run again. A false certificate is not `accepted`; a file that is none raises `InputError`."""
+    return check_document(formats.read_json(path), str(path), progress)
+
+
+def check_document(document: Any, name: str, progress: Callable[[str], None] | None = None) -> Checked:
+    _require_outline(document, name)
+    try:
+        instance = formats.from_document(document["instance"])
+    except OkverifyError as error:
+        raise InputError(f'{name}, "instance": {error}') from error
+
+    auditor, records, objections = Auditor(instance), list[Record](), list[tuple[str, Check]]()
+    for position, entry in enumerate(document["records"], start=1):
+        try:
+            record = msgspec.convert(entry, _any_record(), str_keys=True, dec_hook=_number)
+        except msgspec.ValidationError as error:
+            if isinstance(error.__cause__, InputError):
+                raise InputError(f"{name}, record {position}: {error}") from error
+            auditor.object_to(RECORDS, require(False, "a well-formed record", position=position, found=str(error)))
+            continue
+        if progress:
+            progress(f"checking record {position:,} of {len(document['records']):,}")
+        auditor.feed(record)
+        records.append(record)
+
+    stated = document["result"]
+    notices = stated.get("notices")
+    result = assemble(auditor, records, map(str, notices) if isinstance(notices, list) else ())
+    if result:
+        objections += _differences(stated, result)
+    if document.get("digest") != digest(document):
+        objections.append((RECORDS, require(False, "the instance, records and notices that were saved (by digest)")))
+    for id, objection in objections:
+        auditor.object_to(id, objection)
+    return Checked({verdict.id: verdict for verdict in auditor.verdicts()}, result)
+
+
+def _require_outline(document: Any, name: str) -> None:
+    found = document.get("format") if isinstance(document, dict) else None
+    if found != FORMAT:
+        if isinstance(found, str) and found.startswith("okverify-certificate/"):
+            raise InputError(f'{name}: its format is "{found}", and this release reads "{FORMAT}": upgrade okverify')
+        raise InputError(f"{name}: this is no certificate; `okverify run FILE --certificate PATH` writes one")
+    for key, kind in zip(_KEYS, (str, dict, dict, list), strict=True):
+        if not isinstance(document.get(key), kind):
+            raise InputError(f'{name}: "{key}" is missing, or is not {"a list" if kind is list else "an object"}')
+    if unknown := sorted(document.keys() - {*_KEYS, "digest"}):
+        raise InputError(f'{name}: "{unknown[0]}" is no part of a certificate')
+
+
+def _differences(stated: Mapping[str, Any], result: Result) -> Iterator[tuple[str, Check]]:
+    """Where the certificate's own result departs from what its records show."""
+    derived = result.to_json()
+    for key in sorted(derived.keys() | stated.keys()):
+        if key in stated and key in derived and _canonical(stated[key]) == _canonical(derived[key]):
+            continue
+        if key == "claims" and result.violations:
+            # Already rejected, and one violation changes the counts of many claims that do hold.
+            continue
+        if key == "claims" and isinstance(stated.get(key), list) and len(stated[key]) == len(derived[key]):
+            for theirs, ours in zip(stated[key], derived[key], strict=True):
+                if _canonical(theirs) != _canonical(ours):
+                    yield ours["id"], _objection(key, theirs, ours)
+        else:
+            yield _VOUCHERS.get(key, RECORDS), _objection(key, stated.get(key), derived.get(key))
+
+
+def _objection(key: str, stated: Any, derived: Any) -> Check:
+    theirs, ours = _canonical(stated)[:200], _canonical(derived)[:200]
+    return require(False, f'the result\'s "{key}" to follow from the records', stated=theirs, derived=ours)
+
+
+def _canonical(value: Any) -> str:
+    """As text, since Python takes 1 and True for equal."""
+    return json.dumps(value, sort_keys=True, default=str)
+
+
+def _number(kind: type, value: Any) -> Q:
+    if not isinstance(value, str):
+        raise TypeError("expected a number in a string")
+    return formats.exact(value, "a number")
+
+
+@functools.cache
+def _any_record() -> Any:
+    for module in pkgutil.iter_modules(algorithms.model.__path__):
+        importlib.import_module(f"algorithms.model.{module.name}")
+    kinds = list(Record.__subclasses__())
+    for kind in kinds:
+        kinds.extend(kind.__subclasses__())
+    return functools.reduce(operator.or_, (kind for kind in kinds if kind.__module__.startswith("algorithms.model.")))

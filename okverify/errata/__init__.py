@@ -1,0 +1,1 @@
+"""Where the paper is wrong, each with a witness that runs."""

@@ -1,0 +1,1 @@
+"""Seeded faults, which show that the checkers catch a wrong algorithm."""
