@@ -1,1 +1,60 @@
-"""Ordered k-median, with every lemma checked exactly."""
+"""Ordered k-median with outliers, quotas, a budget or backups: certified answers, and every lemma checked exactly.
+
+The names in `__all__` are the whole public API. Each is imported when first used, so the command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
+    from algorithms.model.instance import Instance
+    from checkers.verdicts import Verdict
+    from okverify import strategies
+    from okverify.certificates import Checked, check
+    from okverify.instances import from_document, from_matrix, from_points, load, save, to_document
+    from okverify.results import Result, Solution
+    from okverify.runs import run
+
+__all__ = [
+    "Checked",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "OkverifyError",
+    "Result",
+    "Solution",
+    "Verdict",
+    "check",
+    "from_document",
+    "from_matrix",
+    "from_points",
+    "load",
+    "run",
+    "save",
+    "strategies",
+    "to_document",
+]
+
+_HOMES = {
+    "algorithms.model.errors": ("InfeasibleError", "InputError", "OkverifyError"),
+    "algorithms.model.instance": ("Instance",),
+    "checkers.verdicts": ("Verdict",),
+    "okverify.certificates": ("Checked", "check"),
+    "okverify.instances": ("from_document", "from_matrix", "from_points", "load", "save", "to_document"),
+    "okverify.results": ("Result", "Solution"),
+    "okverify.runs": ("run",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "strategies":
+            return importlib.import_module("okverify.strategies")
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(module), name)
+        raise AttributeError(f"module 'okverify' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -159,7 +159,8 @@ def _by_claim(verdicts: Mapping[str, Verdict]) -> Iterable[tuple[str, str]]:
 
 def _totals(verdicts: Mapping[str, Verdict]) -> str:
     counts = Counter(verdict.status for verdict in verdicts.values())
-    return f"{counts['holds']} hold, {counts['vacuous']} vacuous, {counts['skipped']} skipped, {counts['violated']} violated"
+    others = (f"{counts[status]} {status}" for status in ("vacuous", "skipped", "violated"))
+    return f"{counts['holds']} hold, {', '.join(others)}"
 
 
 def _violation(verdict: Verdict) -> list[str]:

@@ -43,6 +43,8 @@ def run(
     missing: Annotated[Text, _option("D", "The distance of a pair that the table lacks.")] = None,
     format: Annotated[Text, _option("NAME", "The file's format, where it is not recognised.")] = None,
     encoding: Annotated[Text, _option("NAME", "The file's encoding, such as cp1250.")] = None,
+    sheet: Annotated[Text, _option("NAME", "The sheet of a workbook.")] = None,
+    decimal: Annotated[Text, _option("point|comma", "The decimal mark, where a table leaves it open.")] = None,
     round: Annotated[Text, _option("up|down|nearest[:DECIMALS]", "How computed distances are rounded.")] = None,
     guess: Annotated[
         str, _option("MODE", "Where the paper's guesses come from: reference (default), optimal or enumerate.")
@@ -91,6 +93,8 @@ def run(
             missing=missing,
             format=format,
             encoding=encoding,
+            sheet=sheet,
+            decimal=decimal,
             round=round,
         )
         for message in instance.notices:
