@@ -1,0 +1,6 @@
+"""Exact optimal vertices and duals of linear programs. Floats propose a basis; rationals decide."""
+
+from algorithms.lp.simplex import NoSolution, Unbounded
+from algorithms.lp.solver import Proposal, Solver, solve
+
+__all__ = ["NoSolution", "Proposal", "Solver", "Unbounded", "solve"]
