@@ -11,7 +11,6 @@ from algorithms.model.records import Answer, Attempt, Record, Reference, Stopped
 from checkers import catalogue, registry, shapes
 from checkers.findings import Check, Reached, Skip, require
 from checkers.registry import Rule
-from checkers.solution import History
 from checkers.verdicts import Tally, Verdict
 
 _T = TypeVar("_T")
@@ -92,7 +91,7 @@ class Auditor:
         """Forget the last guess, and mark all that a reference would have given as absent."""
         self._before_attempts = self._before_attempts or self._facts
         absent = [Reference, *(rule.gives for rule in registry.VIEWS[self.instance.problem, Reference] if rule.gives)]
-        lasting = {History: self._facts.get(History)}
+        lasting = {kind: known for kind, known in self._facts.items() if issubclass(kind, registry.Lasting)}
         return self._before_attempts | lasting | dict.fromkeys(absent, Skip(NO_REFERENCE))
 
     def _why_idle(self, id: str) -> str | None:

@@ -25,6 +25,8 @@ TOP_MARGIN = Q(1001, 1000)
 """The Top-l relaxation truncates distances at this multiple of the guessed threshold."""
 TOP_THRESHOLD_FACTOR = Q(4361, 10)
 TOP_RATIO = BUNDLE_FACTOR + EXPECTATION_FACTOR + TOP_THRESHOLD_FACTOR
+FINEST_THRESHOLD_POWERS = Q(1, 20)
+"""Below this epsilon, the fault-tolerant thresholds are binary fractions and not powers of 1 + epsilon."""
 
 # Multiples of rho U.
 STAR_LIMIT = 2

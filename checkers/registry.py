@@ -52,6 +52,10 @@ class Rule:
     gives: type | None = None
 
 
+class Lasting:
+    """A view that derives from this outlives the attempt in which it was made."""
+
+
 CLAIMS: dict[str, Claim] = {}
 VIEWS: dict[tuple[Problem, type[Record]], list[Rule]] = defaultdict(list)
 CHECKS: dict[tuple[Problem, type[Record]], list[Rule]] = defaultdict(list)

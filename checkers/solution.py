@@ -10,11 +10,11 @@ from algorithms.model.records import Answer, Attempt, Enumerated, Reference, Rou
 from checkers.costs import client_costs, ordered_cost, solution_cost
 from checkers.findings import Finding, equal, require
 from checkers.matroids import rank_function
-from checkers.registry import ALL, checks, claim, view
+from checkers.registry import ALL, Lasting, checks, claim, view
 
 
 @dataclass(frozen=True)
-class History:
+class History(Lasting):
     """What outlives an attempt."""
 
     attempts: int = 0

@@ -1,0 +1,90 @@
+"""Algorithm 2: disjoint bundles of unit volume, and a queue of r of them for each client."""
+
+import heapq
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from algorithms.control import Control
+from algorithms.model.fault_tolerant import Bundling, Cut, Piece, UnitVolumes
+from algorithms.model.geometry import Metric
+from algorithms.model.numbers import ONE, ZERO, Q
+
+Priority: TypeAlias = Callable[[int], int]
+Reuse: TypeAlias = Callable[[Sequence[int | None]], int | None]
+
+
+def bundle_priority(radius: int) -> int:
+    """The client with the least value goes next. The radius is that of its nearest remaining unit."""
+    return radius
+
+
+def bundle_to_reuse(holders: Sequence[int | None]) -> int | None:
+    """A bundle that the nearest unit meets, given the bundle of each of its copies. None makes it a new one."""
+    return next((holder for holder in holders if holder is not None), None)
+
+
+class _Pool:
+    def __init__(self, metric: Metric, split: UnitVolumes) -> None:
+        self.metric, self.split = metric, split
+        self.copies = list(split.copies)
+        self.parts = [[copy] for copy in range(len(self.copies))]
+        """What has become of each copy that the units name. The entries of later copies are shared with theirs."""
+        self.holder: list[int | None] = [None] * len(self.copies)
+        self.cuts: list[Cut] = []
+        self.bundles: list[tuple[int, ...]] = []
+        self.queues: list[list[int]] = [[] for _ in split.units]
+
+    def nearest(self, client: int) -> tuple[list[int], Q]:
+        """The nearest unit of F'_j, and the volume by which its last copy is too large."""
+        taken, missing, queue = [], ONE, set(self.queues[client])
+        for copy in (part for unit in self.split.units[client] for whole in unit for part in self.parts[whole]):
+            if self.holder[copy] not in queue:
+                taken.append(copy)
+                missing -= self.copies[copy].volume
+                if missing <= 0:
+                    break
+        return taken, max(ZERO, -missing)
+
+    def radius(self, client: int) -> int:
+        taken, _ = self.nearest(client)
+        return int(self.metric.service[client, self.copies[taken[-1]].facility]) if taken else 0
+
+    def new_bundle(self, taken: Sequence[int], surplus: Q) -> int:
+        if surplus:
+            last = taken[-1]
+            facility, volume = self.copies[last].facility, self.copies[last].volume
+            self.parts[last].append(len(self.copies))
+            self.parts.append(self.parts[last])
+            self.copies[last] = Piece(facility, volume - surplus)
+            self.copies.append(Piece(facility, surplus))
+            self.holder.append(None)
+            self.cuts.append(Cut(last, surplus))
+        for copy in taken:
+            self.holder[copy] = len(self.bundles)
+        self.bundles.append(tuple(sorted(taken)))
+        return len(self.bundles) - 1
+
+
+def create_bundles(metric: Metric, split: UnitVolumes, priority: Priority, reuse: Reuse, control: Control) -> Bundling:
+    pool = _Pool(metric, split)
+    # F'_j changes only on j's own turn, so a radius in the heap never goes stale.
+    waiting = [(priority(pool.radius(client)), client) for client in range(len(split.units))]
+    heapq.heapify(waiting)
+    while waiting:
+        control.check()
+        _, client = heapq.heappop(waiting)
+        taken, surplus = pool.nearest(client)
+        met = reuse([pool.holder[copy] for copy in taken])
+        pool.queues[client].append(pool.new_bundle(taken, surplus) if met is None else met)
+        if len(pool.queues[client]) < len(split.units[client]):
+            heapq.heappush(waiting, (priority(pool.radius(client)), client))
+    return Bundling(tuple(pool.cuts), tuple(pool.bundles), tuple(map(tuple, pool.queues)))
+
+
+def after_cuts(split: UnitVolumes, bundling: Bundling) -> list[Piece]:
+    copies = list(split.copies)
+    for cut in bundling.cuts:
+        old = copies[cut.copy]
+        copies[cut.copy] = Piece(old.facility, old.volume - cut.volume)
+        copies.append(Piece(old.facility, cut.volume))
+    return copies
