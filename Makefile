@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint evidence packaging report benchmark
+.PHONY: demo test lint docs evidence packaging report benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/okverify run examples/villages.csv -k 4 --outliers 3 --objective top:10 --round up:2
@@ -15,6 +15,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed
+	$(BIN)/okverify claims --markdown > docs/claims.md
 
 # A campaign that must reach every branch, then the seeded faults, the errata and the proofs.
 evidence: $(VENV)/.installed-dev

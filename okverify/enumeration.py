@@ -48,7 +48,8 @@ def attempts(
     batches = iter(lambda: list(itertools.islice(guesses, _BATCH)), [])
     done = 0
     with executor(workers, scheduler) as pool:
-        for batch in pool.map(functools.partial(_try_guesses, instance, metric, variant, seed), batches):
+        work = functools.partial(_try_guesses, instance, metric, variant, seed)
+        for batch in pool.map(work, batches, pulse=control.check):
             for records in batch:
                 control.check()
                 yield Attempt(done)

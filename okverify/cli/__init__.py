@@ -8,16 +8,18 @@ from typing import Annotated
 
 import typer
 
-from algorithms.model.errors import InfeasibleError, InputError
+from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
 from okverify.cli.check import check
 from okverify.cli.claims import claims
 from okverify.cli.common import Exit, finish, notice
+from okverify.cli.prove import prove
 from okverify.cli.run import run
 
 COMMANDS = (
     run,
     check,
     claims,
+    prove,
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -55,6 +57,9 @@ def main() -> None:
     except InfeasibleError as error:
         notice(str(error), "no solution")
         sys.exit(Exit.INFEASIBLE)
+    except OkverifyError as error:
+        notice(str(error), "error")
+        sys.exit(Exit.FAULT)
     except Exception:
         traceback.print_exc()
         notice("this is a fault in okverify, or in the variant if one was given; your input is not to blame", "error")

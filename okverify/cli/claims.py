@@ -2,16 +2,27 @@
 
 import difflib
 import itertools
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from algorithms.model.errors import InputError
 from okverify.cli.common import Json, finish
 
+if TYPE_CHECKING:
+    from checkers.registry import Claim
+
+_INTRODUCTION = """# Claims
+
+Numbers are those of arXiv 2011.04289, and the statements are in our words, with the repairs of the
+[errata](errata.md). A run checks them with the cost of its reference solution in the place of the optimum.
+`make docs` writes this page from the checkers' registry."""
+
 
 def claims(
     id: Annotated[str | None, typer.Argument(help="A claim, or a statement for all its parts: lemma-20.")] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown page.")] = False,
     json: Json = False,
 ) -> None:
     """List the claims, or explain one."""
@@ -29,6 +40,9 @@ def claims(
         entries = [{"id": each.id, "statement": each.statement, "problems": list(each.problems)} for each in chosen]
         finish({"claims": entries})
 
+    if markdown:
+        finish(_page(chosen))
+
     width = max(len(claim.id) for claim in chosen) + 2
     blocks = []
     for family, parts in itertools.groupby(chosen, key=lambda claim: claim.family):
@@ -42,3 +56,17 @@ def claims(
             lines += table(rows, width)
         blocks.append("\n".join(lines))
     finish("\n\n".join(blocks))
+
+
+def _page(chosen: Sequence["Claim"]) -> str:
+    from checkers.catalogue import STATEMENTS
+    from checkers.registry import ALL
+
+    lines = [_INTRODUCTION, "", "| Claim | Says | Problems |", "|---|---|---|"]
+    for family, parts in itertools.groupby(chosen, key=lambda claim: claim.family):
+        lines.append(f"| **{family}** | **{STATEMENTS[family].summary}** | |")
+        for claim in parts:
+            problems = "all" if set(claim.problems) == set(ALL) else ", ".join(claim.problems)
+            statement = "".join(f"\\{each}" if each in "|*_<" else each for each in claim.statement)
+            lines.append(f"| `{claim.id}` | {statement} | {problems} |")
+    return "\n".join(lines)
