@@ -261,7 +261,7 @@ def test_a_stop_reaches_highs_in_the_middle_of_a_solve():
 
         def expired(self):
             self.asked += 1
-            return self.asked > 5
+            return self.asked > 1
 
     solver = Solver(median_program(random_costs(30, lambda generator: Q(generator.randint(1, 99))), 4), StopsSoon())
     with pytest.raises(Interrupted):
