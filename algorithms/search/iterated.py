@@ -87,11 +87,11 @@ class Walk:
             if not descent.rules.feasible(opened) or (not descent.budget and len(opened) < descent.rules.size):
                 return False
             descent.work += 20_000 + 20 * descent.landscape.clients
-            best = min(best, best.changed(closing, opening), key=_value)
+            best = min(best.changed(closing, opening), best, key=_value)
             return True
 
         for change, closing, opening in parts:
-            if (change < 0 or not descent.landscape.additive) and attempt(closing, opening):
+            if (change <= 0 or not descent.landscape.additive) and attempt(closing, opening):
                 continue
             if descent.budget or len(closing) != len(opening):
                 stuck.append((change, closing, opening))
@@ -104,7 +104,7 @@ class Walk:
             closing, opening = one[1] + two[1], one[2] + two[2]
             if set(closing) <= set(best.opened) and set(opening).isdisjoint(best.opened):
                 attempt(closing, opening)
-        return best if best is start else descent.descend(best)
+        return descent.descend(best) if best.value < start.value else best
 
 
 def _value(state: State) -> float:
