@@ -12,6 +12,7 @@ from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
 from okverify.cli.check import check
 from okverify.cli.claims import claims
 from okverify.cli.common import Exit, finish, notice
+from okverify.cli.fuzz import fuzz
 from okverify.cli.prove import prove
 from okverify.cli.run import run
 
@@ -19,6 +20,7 @@ COMMANDS = (
     run,
     check,
     claims,
+    fuzz,
     prove,
 )
 
