@@ -11,14 +11,16 @@ from algorithms.stages import Stages, Variant
 
 def stages_for(variant: str | Variant | None) -> Stages:
     """The reference stages with a variant applied: a mapping, a seeded fault's name, or `module:object`."""
-    if variant is None:
-        return Stages()
+    return Stages() if variant is None else Stages().replaced(replacements(variant))
+
+
+def replacements(variant: str | Variant) -> Variant:
     found = (_imported(variant) if ":" in variant else _seeded(variant)) if isinstance(variant, str) else variant
     if not isinstance(found, Mapping):
         raise InputError(
             f"--variant {variant}: expected a dict from stage names to functions, not {type(found).__name__}"
         )
-    return Stages().replaced(found)
+    return found
 
 
 def _seeded(name: str) -> Variant:

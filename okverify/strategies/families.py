@@ -1,0 +1,149 @@
+"""Families of whole instances. Random ones almost never meet the paper's hard cases, so most families aim at some."""
+
+import functools
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+
+from algorithms.model.errors import InputError
+from algorithms.model.instance import Instance, Problem
+from checkers.registry import SPARSIFIED
+from okverify.formats import from_document
+from okverify.strategies import gadgets
+from okverify.strategies.constraints import constrained
+from okverify.strategies.fractional import starts
+from okverify.strategies.geometry import Document, metrics
+from okverify.strategies.objectives import headline_parameters, moderate_parameters, parameters, problem_named, weights
+from okverify.strategies.solutions import references
+from okverify.strategies.towers import towers
+
+
+class _Scope(NamedTuple):
+    problem: Problem
+    sites: int
+    clients: int
+
+    def metrics(self, min_sites: int = 1, min_clients: int = 1) -> st.SearchStrategy[Document]:
+        return metrics(
+            min_sites=min(min_sites, self.sites),
+            max_sites=self.sites,
+            min_clients=min(min_clients, self.clients),
+            max_clients=self.clients,
+        )
+
+
+def _assembled(draw: st.DrawFn, scope: _Scope, chosen: Document, places: st.SearchStrategy[Document]) -> Document:
+    document = draw(constrained(scope.problem, draw(places)))
+    return document | {"parameters": chosen} if chosen else document
+
+
+def _referenced(draw: st.DrawFn, document: Document, good: bool | None = None) -> Document:
+    return document | {"reference": draw(references(document, good=good))}
+
+
+def _started(draw: st.DrawFn, document: Document) -> Document:
+    return document | {"start": draw(starts(document))}
+
+
+def _general(draw: st.DrawFn, scope: _Scope) -> Document:
+    return _assembled(draw, scope, draw(parameters(scope.problem)), scope.metrics())
+
+
+def _bad_reference(draw: st.DrawFn, scope: _Scope) -> Document:
+    return _referenced(draw, _assembled(draw, scope, draw(parameters(scope.problem)), scope.metrics(2)), good=False)
+
+
+def _headline(draw: st.DrawFn, scope: _Scope) -> Document:
+    return _assembled(draw, scope, headline_parameters(scope.problem), scope.metrics(2, 2))
+
+
+def _sparse(draw: st.DrawFn, scope: _Scope) -> Document:
+    chosen = draw(moderate_parameters(scope.problem, st.sampled_from(("1/10", "1/50", "1/5"))))
+    return _referenced(draw, _assembled(draw, scope, chosen, scope.metrics(2, 4)))
+
+
+def _fractional(draw: st.DrawFn, scope: _Scope) -> Document:
+    # A small rho would preselect the whole reference, and leave one feasible y.
+    chosen = draw(moderate_parameters(scope.problem, st.sampled_from(("19/20", "3/4", "1/2"))))
+    document = _assembled(draw, scope, chosen, scope.metrics(3, 4))
+    return _started(draw, _referenced(draw, document) if scope.problem in SPARSIFIED else document)
+
+
+def _integrality_gap(draw: st.DrawFn, scope: _Scope) -> Document:
+    chosen = draw(moderate_parameters(scope.problem, st.just("19/20")))
+    return draw(gadgets.pair_covers(scope.problem, scope.sites, scope.clients)) | {"parameters": chosen}
+
+
+def _towers(draw: st.DrawFn, scope: _Scope) -> Document:
+    chosen = draw(parameters(scope.problem))
+    document: Document = draw(towers(scope.sites, scope.clients))
+    if draw(st.booleans()):
+        document = document | {"objective": draw(weights(len(document["clients"])))}
+    return document | {"parameters": chosen} if chosen else document
+
+
+class _Family(NamedTuple):
+    name: str
+    build: Callable[[st.DrawFn, _Scope], Document]
+    shares: tuple[int, int, int, int]
+    """Of 25 examples of the robust, matroid, knapsack and fault-tolerant problem."""
+    sites: int = 1
+    clients: int = 1
+    """The least room that it needs."""
+
+
+_FAMILIES = (
+    _Family("general", _general, (3, 6, 4, 3)),
+    _Family("fractional", _fractional, (6, 11, 8, 6)),
+    _Family("towers", _towers, (0, 0, 0, 10), 6, 4),
+    _Family("seesaw", lambda draw, scope: draw(gadgets.seesaws(scope.clients)), (3, 0, 0, 0), 2, 6),
+    _Family("budget-seesaw", lambda draw, scope: draw(gadgets.budget_seesaws(scope.clients)), (0, 0, 3, 0), 3, 3),
+    _Family("sparse", _sparse, (3, 0, 4, 0)),
+    _Family(
+        "three-stars", lambda draw, scope: _started(draw, draw(gadgets.three_stars(scope.clients))), (3, 0, 0, 0), 3, 9
+    ),
+    _Family("bad-reference", _bad_reference, (2, 3, 3, 2)),
+    _Family("integrality-gap", _integrality_gap, (2, 3, 2, 3), 4, 6),
+    _Family("crowd", lambda draw, scope: draw(gadgets.crowds(scope.clients)), (1, 0, 0, 0), 1, 4),
+    _Family("preselected-copies", lambda draw, _: draw(gadgets.preselected_copies()), (1, 0, 0, 0), 1, 4),
+    _Family("headline", _headline, (1, 2, 1, 1)),
+)
+
+
+@functools.cache
+def allotment(problem: Problem, max_sites: int, max_clients: int) -> tuple[str, ...]:
+    """The families that fit, each as often as its share, and each once before any comes twice."""
+    column = list(Problem).index(problem)
+    fitting = [family for family in _FAMILIES if family.sites <= max_sites and family.clients <= max_clients]
+    turns = itertools.zip_longest(*([family.name] * family.shares[column] for family in fitting))
+    return tuple(name for turn in turns for name in turn if name)
+
+
+@st.composite
+def _of_families(draw: st.DrawFn, names: tuple[str, ...], scope: _Scope) -> Document:
+    name = draw(st.sampled_from(names))
+    return next(family for family in _FAMILIES if family.name == name).build(draw, scope)
+
+
+def documents(
+    problem: Problem | str, max_sites: int = 8, max_clients: int = 16, *, family: str | None = None
+) -> st.SearchStrategy[Document]:
+    """Valid, feasible instances in the JSON format, from one family or from all that the problem has."""
+    scope = _Scope(problem_named(problem), max_sites, max_clients)
+    if min(max_sites, max_clients) < 1:
+        raise InputError("max_sites and max_clients must be at least 1")
+    names = allotment(*scope)
+    if family is not None and family not in names:
+        raise InputError(
+            f"no family {family!r} for {problem} at this size: choose from {', '.join(sorted(set(names)))}"
+        )
+    return _of_families(names if family is None else (family,), scope)
+
+
+def instances(
+    problem: Problem | str, max_sites: int = 8, max_clients: int = 16, *, family: str | None = None
+) -> st.SearchStrategy[Instance]:
+    """The same as `documents`, ready to run."""
+    return documents(problem, max_sites, max_clients, family=family).map(from_document)
