@@ -1,0 +1,117 @@
+"""The exact side of the search for a proof: costs as integers, and the steps that go into the certificate."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.bounds.cases import Case, Indices
+from algorithms.bounds.constraints import Rebate, constraint_of
+from algorithms.model.bound import Band, Relaxation
+from algorithms.model.instance import Instance
+from algorithms.model.numbers import Integers, Q
+
+_BLOCK = 2**16
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """Non-negative integers, as `Relaxation` describes them."""
+
+    scale: Q
+    """The slope that stands for one unit of `Exact.weights`."""
+    tops: list[int]
+    slopes: list[list[int]]
+    """By band, then client."""
+    prices: list[int]
+
+
+class Exact:
+    """An instance in integers. Its costs are multiples of `grid`, and `unit` turns them into the user's numbers."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.distances = instance.distances.values
+        self.clients, self.facilities = self.distances.shape
+        self.outliers = instance.outliers
+        self.constraint = constraint_of(instance)
+        self.needs = np.array(instance.requirements or [1] * self.clients)
+        self.most_needed = int(self.needs.max())
+        self.dearest = int(self.distances.max()) * self.most_needed
+        self._denominator = math.lcm(*(int(weight.denominator) for weight in instance.weights))
+        self.weights = [0] * self.outliers + [int(weight * self._denominator) for weight in instance.weights]
+        """Of all clients, dearest first."""
+        self.unit = instance.distances.unit / self._denominator
+        self.spacing = _common_divisor(self.distances)
+        self.grid = math.gcd(*self.weights) * self.spacing or 1
+        self._totals: Integers = np.array([0, *self.weights], object).cumsum()
+        self._kind = np.int64 if (1 + self.dearest) * (1 + self._totals[-1]) < 2**63 else object
+        self._ascending = np.array(self.weights[::-1], self._kind)
+        self.root = self.constraint.decide(Case(np.arange(0), np.arange(self.facilities)))
+
+    def service_costs(self, sets: Indices) -> Integers:
+        """A row for each set of facilities, and a column for each client."""
+        block = self.distances.T[sets].astype(self._kind, copy=False)
+        if self.most_needed == 1:
+            return np.asarray(block.min(axis=1))
+        return np.sort(block, axis=1)[:, : self.most_needed].cumsum(axis=1)[:, self.needs - 1, np.arange(self.clients)]
+
+    def costs(self, sets: Indices) -> Integers:
+        return np.sort(self.service_costs(sets), axis=1) @ self._ascending
+
+    def cost(self, opened: Sequence[int]) -> int:
+        return int(self.costs(np.array([opened]))[0])
+
+    def enumerate(self, case: Case) -> tuple[int, tuple[int, ...]] | None:
+        """The cost and the facilities of the case's cheapest completion, if it has any."""
+        found = []
+        for sets in self.constraint.completions(case):
+            if sets and len(case.opened) + len(sets[0]) >= self.most_needed:
+                whole = np.hstack([np.tile(case.opened, (len(sets), 1)), np.array(sets, np.intp)])
+                costs = self.costs(whole)
+                found.append((int(costs.min()), tuple(sorted(whole[costs.argmin()].tolist()))))
+        return min(found, default=None)
+
+    def rounded_up(self, scaled: int, scale: Q) -> int:
+        return -int(-scaled // (scale * self.grid)) * self.grid
+
+    def relax(self, case: Case, multipliers: Multipliers) -> tuple[Relaxation, Rebate]:
+        scale, tops = multipliers.scale, multipliers.tops
+        bands = list(zip([0, *tops], tops, multipliers.slopes, strict=False))
+        revenue = int(self.needs.astype(object) @ np.array(multipliers.prices, object))
+        totals = self._totals * int(scale.numerator) // int(scale.denominator)
+        for bottom, top, slopes in bands:
+            fewest, most = case.counts(bottom, top, self.clients)
+            slack = totals - np.array([0, *sorted(slopes)[::-1]], object).cumsum()
+            revenue += (top - bottom) * min(slack[fewest : most + 1])
+        rebate = self.constraint.rebate(case, self._gains(case.alive, bands, multipliers.prices))
+        written = tuple(Band(top, _text(slopes)) for _, top, slopes in bands)
+        return Relaxation(scale * self._denominator, written, _text(multipliers.prices), revenue, rebate.total), rebate
+
+    def _gains(self, alive: Indices, bands: list[tuple[int, int, list[int]]], prices: list[int]) -> Integers:
+        bands = [band for band in bands if any(band[2])]
+        largest = sum(prices) + self.dearest + sum((top - bottom) * max(slopes) + top for bottom, top, slopes in bands)
+        kind = np.int64 if largest < 2**63 else object
+        gains = np.zeros(len(alive), kind)
+        height = max(1, _BLOCK // max(1, len(alive)))
+        for start in range(0, self.clients, height):
+            rows = slice(start, start + height)
+            block = self.distances[rows].take(alive, axis=1).astype(kind, copy=False)
+            saved = np.empty_like(block)
+            saved[:] = np.array(prices[rows], kind)[:, None]
+            for bottom, top, slopes in bands:
+                saved -= (np.clip(block, bottom, top) - bottom) * np.array(slopes[rows], kind)[:, None]
+            gains += np.maximum(saved, 0).sum(axis=0)
+        return gains
+
+
+def _text(values: list[int]) -> str:
+    return str(values[0]) if min(values) == max(values) else " ".join(map(str, values))
+
+
+def _common_divisor(distances: Integers) -> int:
+    divisor = 0
+    for row in distances:
+        if (divisor := math.gcd(divisor, *row.tolist())) == 1:
+            break
+    return divisor
