@@ -33,6 +33,10 @@ class Wide(NamedTuple):
         sized: NDArray[np.bool_] = np.isfinite(self.mantissas) & (self.mantissas != 0)
         return sized
 
+    def median_exponent(self, shifts: Exponents) -> int:
+        sizes = np.sort((self.exponents + shifts)[self.sized()])
+        return int(sizes[len(sizes) // 2]) if len(sizes) else 0
+
 
 def _split(number: Q) -> tuple[float, int]:
     try:
@@ -47,7 +51,7 @@ def _split(number: Q) -> tuple[float, int]:
 
 
 def wide(numbers: Sequence[Q | None], missing: float = math.inf) -> Wide:
-    # Programs repeat a few numbers, mostly 0 and 1, and comparing is cheaper than converting.
+    # Most entries are 1, and comparing is cheaper than converting.
     pairs = [(missing, 0) if each is None else (0.5, 1) if each == 1 else _split(each) for each in numbers]
     table = np.array(pairs, dtype=np.float64).reshape(-1, 2)
     return Wide(table[:, 0], table[:, 1].astype(np.int64))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from algorithms.control import Control
 from algorithms.lp.basis import Form
 from algorithms.lp.proposer import Proposer
+from algorithms.lp.refinement import refined
 from algorithms.lp.scaling import Floats, wide
 from algorithms.lp.simplex import Simplex
 from algorithms.model.numbers import Q
@@ -51,9 +52,10 @@ class Solver:
         return self._finish()
 
     def _finish(self) -> Vertex:
-        simplex = Simplex(self._form, self._proposer.basis(), self._control)
+        proposed = Simplex(self._form, self._proposer.basis(), self._control)
+        simplex = refined(proposed, self._form, self._proposer, self._control)
         vertex = simplex.optimise()
-        if simplex.pivots:
+        if simplex is not proposed or simplex.pivots:
             self._proposer.start_from(simplex.basis())
         return vertex
 

@@ -266,4 +266,4 @@ def test_a_stop_reaches_highs_in_the_middle_of_a_solve():
     solver = Solver(median_program(random_costs(30, lambda generator: Q(generator.randint(1, 99))), 4), StopsSoon())
     with pytest.raises(Interrupted):
         solver.propose()
-    assert solver._proposer._highs.getModelStatus().name == "kInterrupt"
+    assert solver._proposer.highs.getModelStatus().name == "kInterrupt"
