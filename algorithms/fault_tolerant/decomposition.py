@@ -8,7 +8,7 @@ paths mend the rounding. So there is at most one member more than there are copi
 
 import hashlib
 import itertools
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
 
 from algorithms.control import Control
@@ -52,7 +52,7 @@ class _Rounding:
     def __init__(self, arcs: Sequence[_Arc]) -> None:
         self.ends = [(tail, head) for tail, head, _ in arcs]
         self.floors = [int(flow // 1) for _, _, flow in arcs]
-        self.owed = {arc: flow - self.floors[arc] for arc, (_, _, flow) in enumerate(arcs) if flow != self.floors[arc]}
+        self.owed = {arc: flow - self.floors[arc] for arc, (_, _, flow) in enumerate(arcs) if flow > self.floors[arc]}
         """For each unsettled arc, the probability with which it must still be rounded up."""
         self.raised = [False] * len(arcs)
         self.excess: dict[Hashable, int] = defaultdict(int)
@@ -78,9 +78,9 @@ class _Rounding:
     def _path(self, start: Hashable) -> Iterator[int]:
         """Unsettled arcs from an excess to a deficit. They exist, as the unspent fractions are a circulation."""
         came: dict[Hashable, tuple[Hashable, int]] = {}
-        frontier = [start]
-        while self.excess[node := frontier.pop()] >= 0:
-            for arc in reversed(self.touching[node]):
+        frontier = deque([start])
+        while self.excess[node := frontier.popleft()] >= 0:
+            for arc in self.touching[node]:
                 origin, target = self._direction(arc)
                 if arc in self.owed and origin == node and target != start and target not in came:
                     came[target] = node, arc

@@ -8,8 +8,9 @@ relaxation, and its optimum is the true one as soon as y meets every demand with
 
 import bisect
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class _Client:
 
     def reach(self, y: Sequence[Q] | Sequence[float], slack: float) -> int:
         """The level at which y meets the demand."""
-        volumes = itertools.accumulate(y[facility] for facility in self.order)
+        volumes: Iterator[Any] = itertools.accumulate(y[facility] for facility in self.order)
         needed = self.requirement - slack if slack else self.requirement
         return self.level_of(next((count for count, met in enumerate(volumes, 1) if met >= needed), len(y)))
 

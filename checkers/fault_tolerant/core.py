@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from algorithms.model.fault_tolerant import Distribution, Filtering, LaminarFamily
 from algorithms.model.geometry import Metric
@@ -27,7 +27,7 @@ from checkers.fault_tolerant.bundles import Copies, Unit, Units
 from checkers.fault_tolerant.decomposition import Outcomes
 from checkers.fault_tolerant.laminar import apart
 from checkers.findings import Finding, Reached, at_most
-from checkers.registry import FAULT_TOLERANT, claim
+from checkers.registry import FAULT_TOLERANT, checks, claim
 
 _BUNDLE_REACH = BUNDLE_FACTOR * BALL_DIVISOR
 """45: a client's bundles lie within this many radii of its ball."""
@@ -37,7 +37,7 @@ _RANDOM_FACTOR = 1 + _BUNDLE_REACH
 
 @claim(
     "lemma-8.bound",
-    "For every T >= 0, what a client pays beyond 3 r dav + 435.6 T has a mean of at most 226.7 times its truncated cost.",
+    "For every T >= 0, a client's mean cost beyond 3 r dav + 435.6 T is at most 226.7 times its truncated LP cost.",
     on=Distribution,
     problems=FAULT_TOLERANT,
 )
@@ -92,11 +92,6 @@ class Leader:
     def cost_beyond(self, radius: Q) -> list[int]:
         """A'_j + Q_j, or P_j + M_j."""
         return [sum(length for length, _ in each if length > radius) + self._detour(len(each)) for each in self.inside]
-
-    @cached_property
-    def fills_inner_units(self) -> bool:
-        """Whether some member opens r copies in the first r - 1 units."""
-        return any(sum(not last for _, last in each) >= self.requirement for each in self.inside)
 
 
 def _safe(own: list[Unit], threshold: Q) -> Charge:
@@ -185,7 +180,7 @@ def each_case_has_its_witness(
         base, dearest = BUNDLE_FACTOR * units.cost(client), max(costs)
         for threshold, side, charge in _charges(metric, client, units.of[client], leader):
             yield Reached(f"core.{charge.case}")
-            where = {"client": client, "case": charge.case, "threshold": threshold, "side": side}
+            where: dict[str, Any] = {"client": client, "case": charge.case, "threshold": threshold, "side": side}
             certain = base + charge.slope * threshold + charge.fixed
             if charge.random is None:
                 yield at_most(dearest, certain, times=len(costs), quantity="service cost", **where)
@@ -193,10 +188,25 @@ def each_case_has_its_witness(
             cost, random = max(zip(costs, charge.random, strict=True), key=lambda pair: pair[0] - pair[1])
             yield at_most(cost, certain + random, times=len(costs), quantity="service cost", **where)
             mean = charge.fixed + outcomes.mean(charge.random)
-            yield at_most(mean, charge.allowance, times=1, quantity="mean of X", **where)
-        if leader and leader.client != client and leader.fills_inner_units:
-            # The proof omits this outcome from case III.B, which T = 0 always takes. The r-th connection is then
-            # within d(j, j') + dav^r(j'), and the case's charge of 6 T + 6 dav_T^r(j) pays for that.
+            yield at_most(mean, charge.allowance, quantity="mean of X", **where)
+
+
+@checks("lemma-8.witness", on=Distribution, problems=FAULT_TOLERANT)
+def inner_case_is_paid_for(
+    metric: Metric, units: Units, copies: Copies, filtering: Filtering, outcomes: Outcomes
+) -> Iterator[Finding]:
+    """Case III.B, which T = 0 always takes, omits the outcome that r facilities of the first r - 1 units of j' open.
+
+    The r-th connection is then within d(j, j') + dav^r(j') <= 3 dav^r(j), which the case's fixed charge covers.
+    """
+    for client, leader in filtering.leaders.items():
+        inner = {copies.facility[copy] for unit in units.of[leader][:-1] for copy in unit.copies}
+        members = zip(outcomes.open, outcomes.costs, strict=True)
+        costs = [each[client] for opened, each in members if len(inner.intersection(opened)) >= len(units.of[leader])]
+        if costs and client != leader:
             yield Reached("core.III.B.inner")
-            connection = apart(metric, client, leader.client) + leader.last.average
-            yield at_most(connection, 3 * units.last(client).average, client=client, case="III.B.inner")
+            where: dict[str, Any] = {"client": client, "case": "III.B.inner"}
+            connection = apart(metric, client, leader) + units.last(leader).average
+            yield at_most(connection, 3 * units.last(client).average, quantity="last connection", **where)
+            allowed = BUNDLE_FACTOR * units.cost(client) + connection
+            yield at_most(max(costs), allowed, times=len(costs), quantity="service cost", **where)

@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from algorithms.model.fault_tolerant import Bundling, Distribution, Draw, LaminarFamily
@@ -26,7 +26,7 @@ class Outcomes:
     costs: list[list[int]]
     """d_r(j, F): by member, then client."""
 
-    def mean(self, values: list[int] | list[Q]) -> Q:
+    def mean(self, values: Sequence[Q | int]) -> Q:
         """The expectation of a value that is given by member."""
         return sum((chance * value for chance, value in zip(self.probabilities, values, strict=True) if value), ZERO)
 

@@ -47,7 +47,7 @@ class BestAttempt(Lasting):
 @view(on=Distribution, problems=FAULT_TOLERANT)
 def mean_costs(outcomes: Outcomes) -> Means:
     ranks = zip(*(sorted(costs, reverse=True) for costs in outcomes.costs), strict=True)
-    ranked = [outcomes.mean(list(costs)) for costs in ranks]
+    ranked = [outcomes.mean(costs) for costs in ranks]
     return Means(ranked, [ZERO, *itertools.accumulate(ranked)])
 
 

@@ -51,7 +51,7 @@ class Connections:
 
 def top_count(instance: Instance) -> int:
     """l if the weights are l ones and then zeros, else 0."""
-    ones = sum(weight == 1 for weight in instance.weights)
+    ones = sum(weight == ONE for weight in instance.weights)
     return ones if ones == sum(weight > 0 for weight in instance.weights) else 0
 
 
@@ -165,7 +165,7 @@ def _on_grid(share: Q, epsilon: Q, clients: int) -> bool:
         return share.denominator & (share.denominator - 1) == 0 and share.numerator * epsilon < 4
     while share < 1:
         share *= 1 + epsilon
-    return share == 1
+    return share == ONE
 
 
 @claim(
@@ -180,7 +180,7 @@ def thresholds_are_enumerated(instance: Instance, metric: Metric, guess: Thresho
     yield require(list(guess.thresholds) == sorted(guess.thresholds, reverse=True), "non-increasing thresholds")
     for threshold in guess.thresholds:
         rounded = threshold - epsilon * guess.longest / clients
-        on_grid = rounded == 0 or (guess.longest > 0 and _on_grid(rounded / guess.longest, epsilon, clients))
+        on_grid = rounded == ZERO or (guess.longest > 0 and _on_grid(rounded / guess.longest, epsilon, clients))
         yield require(on_grid, "a value of the grid, raised by eps xi_1 / n", threshold=threshold)
 
 
