@@ -31,9 +31,9 @@ RADII = {"haversine": Q(63710088, 10000), "geo": Q(6378388, 1000)}
 """In kilometres: the Earth's mean radius, and TSPLIB's."""
 _TSPLIB_PI = Q(3141592, 1000000)
 _FLOAT_ERROR = 2.0**-49
-"""Per axis, as a share of the extent: several times what conversion, subtraction, squares and a root can lose."""
-_NEARLY_OPPOSITE = 1.996
-"""Up to this chord, the arc sine magnifies an error at most 16 times."""
+"""As a share of the extent: twice what conversion, subtraction, three squares and a root can lose."""
+_NEARLY_OPPOSITE = 2 - 1e-9
+"""Past this chord the arc sine is too steep for its slope to bound an error."""
 _SMALL_TABLE = 1_000_000
 
 
@@ -108,7 +108,9 @@ def _default_decimals(facilities: Coordinates, clients: Coordinates, norm: Norm)
     def decimals_for(length: int, digits: int) -> int:
         return digits - len(str(length * 10**MOST_DIGITS // (denominator * shrink))) + MOST_DIGITS
 
-    decimals = max(0, decimals_for(largest, 9), min(decimals_for(typical, 8), decimals_for(largest, 12)))
+    # With more digits than these, floats would leave too many distances to be settled one by one.
+    affordable = decimals_for(largest, 11 if norm in RADII else 12)
+    decimals = max(0, decimals_for(largest, 9), min(decimals_for(typical, 8), affordable))
     if norm == "manhattan" or (norm == "euclidean" and len(axes) == 1):
         places = decimal_places(denominator)
         small = sites * len(clients) <= _SMALL_TABLE
@@ -158,7 +160,8 @@ def _straight(
     span = math.isqrt(diagonal) + 1
     length = float(gmpy2.sqrt(squared_scale * span**2))
     floats = np.array([[value / span for value in axis] for axis in axes])
-    proposer = _Proposer(floats, lambda chords: chords * length, _FLOAT_ERROR * (1 + len(axes) / 4) * length, largest)
+    error = _FLOAT_ERROR * (1 + len(axes) / 4) * length
+    proposer = _Proposer(floats, lambda chords: (chords * length, error), error, largest)
     return _rounded(proposer, settle, direction, rows, columns, control)
 
 
@@ -192,10 +195,12 @@ def _on_sphere(
         def settle(ones: _Indices, others: _Indices) -> Any:
             return [arc(vectors[one], vectors[other]) for one, other in zip(ones, others, strict=True)]
 
-        def arcs(chords: _Floats) -> _Floats:
-            return np.arcsin(np.where(chords < _NEARLY_OPPOSITE, chords / 2, np.nan)) * float(2 * radius)
+        error = 2 * _FLOAT_ERROR * max(extent, 2.0**-60) * float(radius)
 
-        error = _FLOAT_ERROR * (32 if extent > 1 else 4) * max(extent, 2.0**-60) * float(radius)
+        def arcs(chords: _Floats) -> tuple[_Floats, _Floats | float]:
+            sines = np.where(chords < _NEARLY_OPPOSITE, chords / 2, np.nan)
+            return np.arcsin(sines) * float(2 * radius), error / np.sqrt(1 - sines**2)
+
         proposer = _Proposer(floats, arcs, error, int(2 * radius * Q(extent)) + 2)
         return _rounded(proposer, settle, points.direction, rows, columns, control)
 
@@ -203,9 +208,9 @@ def _on_sphere(
 @dataclasses.dataclass(frozen=True)
 class _Proposer:
     axes: _Floats
-    lengths: Callable[[_Floats], _Floats]
-    """From straight lines between the points to distances in the unit; NaN where floats cannot tell."""
-    error: float
+    lengths: Callable[[_Floats], tuple[_Floats, _Floats | float]]
+    """From straight lines between the points to distances in the unit and their errors; NaN if floats cannot tell."""
+    least_error: float
     largest: int
 
 
@@ -218,7 +223,7 @@ def _rounded(
     control: Control,
 ) -> Integers:
     # Where floats settle little, the work per distance is that of long integers.
-    check_size(len(rows), len(columns), proposer.largest if proposer.error < 0.05 else SMALL)
+    check_size(len(rows), len(columns), proposer.largest if proposer.least_error < 0.05 else SMALL)
     table = np.zeros((len(rows), len(columns)), holding(proposer.largest))
     sides = [(axis[rows, None], axis[columns]) for axis in proposer.axes]
     shift = {"down": 0.0, "nearest": 0.5, "up": 1.0}[direction]
@@ -226,10 +231,11 @@ def _rounded(
         control.check()
         part = table[block]
         doubtful = rows[block, None] != columns
-        if proposer.error < 0.25 and table.dtype != object:
-            lengths = proposer.lengths(np.sqrt(sum((one[block] - other) ** 2 for one, other in sides))) + shift
+        if proposer.least_error < 0.25 and table.dtype != object:
+            lengths, errors = proposer.lengths(np.sqrt(sum((one[block] - other) ** 2 for one, other in sides)))
+            lengths += shift
             floors = np.floor(lengths)
-            sure = (abs(lengths - floors - 0.5) < 0.5 - proposer.error - _FLOAT_ERROR) & doubtful
+            sure = (abs(lengths - floors - 0.5) < 0.5 - _FLOAT_ERROR - errors) & doubtful
             part[:] = np.where(sure, floors, 0)
             doubtful ^= sure
         ones, others = np.divmod(np.flatnonzero(doubtful), len(columns))

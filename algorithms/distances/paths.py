@@ -1,5 +1,6 @@
 """Shortest paths in integers."""
 
+import heapq
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,22 +13,24 @@ from algorithms.model.numbers import Integers
 
 
 def graph_distances(graph: Graph, rows: Sequence[int], columns: Sequence[int], control: Control) -> Integers:
-    """Bellman-Ford from all the column vertices at once, sweeping a breadth-first order forwards and backwards."""
-    neighbours: list[list[int]] = [[] for _ in range(graph.vertices)]
-    lengths: list[list[int]] = [[] for _ in range(graph.vertices)]
+    """Bellman-Ford from all the column vertices at once.
+
+    It sweeps a minimum spanning tree from root to leaves and back, since shortest paths mostly follow light edges.
+    """
+    links: list[list[tuple[int, int]]] = [[] for _ in range(graph.vertices)]
     for one, other, length in graph.edges:
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-        lengths[one].append(length)
-        lengths[other].append(length)
-    depths = _breadth_first(neighbours, lengths)
+        links[one].append((other, length))
+        links[other].append((one, length))
+    depths = _spanning_tree(links)
     unreached = 2 * max(depths.values()) + 1
     check_size(graph.vertices, len(columns), unreached)
     kind = narrowest(2 * unreached)
     table = np.full((graph.vertices, len(columns)), unreached, kind)
     table[list(columns), range(len(columns))] = 0
-    ends = [np.array(row, np.intp) for row in neighbours]
-    steps = [np.array([min(length, unreached) for length in row], kind)[:, None] for row in lengths]
+    ends = [np.array([other for other, length in row if length < unreached], np.intp) for row in links]
+    steps = [np.array([length for _, length in row if length < unreached], kind)[:, None] for row in links]
+    everywhere = list(range(graph.vertices))
+    symmetric = list(columns) == everywhere
 
     # A vertex needs only the neighbours that have changed since its own last turn.
     changed = np.zeros(graph.vertices, np.int64)
@@ -35,31 +38,38 @@ def graph_distances(graph: Graph, rows: Sequence[int], columns: Sequence[int], c
     order, clock, moving = list(depths), 0, True
     while moving:
         moving = False
+        order.reverse()
         for vertex in order:
             control.check()
             clock += 1
-            fresh = changed[ends[vertex]] >= visited[vertex]
+            row, fresh = table[vertex], changed[ends[vertex]] >= visited[vertex]
+            if symmetric:
+                # An edge that is longer than a known path between its ends is on no shortest path.
+                fresh &= row[ends[vertex]] >= steps[vertex][:, 0]
             visited[vertex] = clock
             if len(offers := table[ends[vertex][fresh]]):
                 offers += steps[vertex][fresh]
-                best = offers.min(axis=0)
-                if (best < table[vertex]).any():
-                    np.minimum(table[vertex], best, out=table[vertex])
+                if ((best := offers.min(axis=0)) < row).any():
+                    np.minimum(row, best, out=row)
                     changed[vertex], moving = clock, True
-        order.reverse()
-    return finished(table if list(rows) == list(range(graph.vertices)) else table[list(rows)])
+    return finished(table if list(rows) == everywhere else table[list(rows)])
 
 
-def _breadth_first(neighbours: list[list[int]], lengths: list[list[int]]) -> dict[int, int]:
-    """The vertices in breadth-first order, each with the length of some path from the first."""
-    depths, queue = {0: 0}, [0]
-    for vertex in queue:
-        for other, length in zip(neighbours[vertex], lengths[vertex], strict=True):
-            if other not in depths:
-                depths[other] = depths[vertex] + length
-                queue.append(other)
-    if len(depths) < len(neighbours):
-        lost = next(vertex for vertex in range(len(neighbours)) if vertex not in depths)
+def _spanning_tree(links: list[list[tuple[int, int]]]) -> dict[int, int]:
+    """The vertices in the order of Prim's algorithm, each with its distance from the first along the tree."""
+    depths: dict[int, int] = {}
+    lightest: dict[int, int] = {}
+    queue = [(0, 0, 0)]
+    while queue:
+        _, depth, vertex = heapq.heappop(queue)
+        if vertex not in depths:
+            depths[vertex] = depth
+            for other, length in links[vertex]:
+                if other not in depths and length < lightest.get(other, length + 1):
+                    lightest[other] = length
+                    heapq.heappush(queue, (length, depth + length, other))
+    if len(depths) < len(links):
+        lost = next(vertex for vertex in range(len(links)) if vertex not in depths)
         raise InputError(f"the graph is not connected: no path joins vertex 1 and vertex {lost + 1}")
     return depths
 

@@ -90,6 +90,11 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _as_windows(content: bytes, line: int, notices: list[str]) -> str:
+    mended = content.decode("utf-8", "replace")
+    if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * mended.count("\N{REPLACEMENT CHARACTER}"):
+        raise InputError(
+            f"line {line}: a byte here is not UTF-8, though most of the file is; mend it, or give --encoding"
+        )
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError:

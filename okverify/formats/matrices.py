@@ -73,6 +73,11 @@ def _plain_row(cells: Sequence[Any]) -> tuple[Integers, int] | None:
         return np.fromstring(joined, np.int64, sep=" "), 1
     if not _DECIMAL_ROW.fullmatch(joined):
         return None
+    values = np.fromstring(joined, sep=" ")
+    for places in range(1, 15):
+        # Floats keep numbers of 14 digits apart by far more than two roundings move them.
+        if values.max() < 10.0 ** (14 - places) and not re.search(rf"\.\d{{{places + 1}}}", joined):
+            return np.rint(values * 10.0**places).astype(np.int64), 10**places
     parts = [cell.partition(".") for cell in cells]
     places = max(len(after) for _, _, after in parts)
     return _array([int(before + after.ljust(places, "0")) for before, _, after in parts]), 10**places

@@ -15,6 +15,8 @@ from okverify.formats.values import MOST_POINTS, distinct_ids, numbered
 
 MOST_PAIRS = 25_000_000
 
+_CURRENCIES = "$€£¥₹"
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean", "cost", "capacity")
 _T = TypeVar("_T")
 
 
@@ -84,6 +86,12 @@ class Columns:
 
     def costs(self, rows: Sequence[Sequence[int]]) -> Callable[[], list[Q]] | None:
         marks = functools.cache(lambda: self.convention(["cost"]))
+        # One currency's sign may stand beside the costs. Two would mean that they cannot be added.
+        written = "".join(self.cells.get("cost", []))
+        if len(signs := [sign for sign in _CURRENCIES if sign in written]) == 1:
+            self.cells["cost"] = [
+                cell.strip(signs[0]).strip() if signs[0] in cell else cell for cell in self.cells["cost"]
+            ]
         return self._later("cost", rows, lambda cell, place: non_negative(marks().plain(cell, place), place, "a cost"))
 
     def groups(self, rows: Sequence[Sequence[int]]) -> Callable[[], list[str | None]] | None:
@@ -121,6 +129,6 @@ class Columns:
 
 
 def total_notices(last_id: str, place: str) -> list[str]:
-    if last_id.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "average", "mean"):
-        return [f"On {place}, {quoted(last_id)} was read as a place like the others. If it sums them up, delete it."]
+    if last_id.casefold().rstrip(":") in _SUMMARIES:
+        return [f"{quoted(last_id)} on {place} was read as a place like the others. If it is none, delete it."]
     return []

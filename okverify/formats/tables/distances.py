@@ -6,7 +6,7 @@ from algorithms.model.errors import InputError
 from algorithms.model.numbers import text
 from okverify.formats.draft import Draft
 from okverify.formats.matrices import Matrix
-from okverify.formats.messages import in_file, quoted, unknown
+from okverify.formats.messages import in_file, quoted
 from okverify.formats.numbers import non_negative
 from okverify.formats.options import Rule
 from okverify.formats.tables.cells import Convention, is_gap
@@ -32,7 +32,7 @@ class DistanceRows:
             ids = sites.ids("facilities")
             for row, id in enumerate(ids):
                 if id not in columns:
-                    raise unknown(sites.place("id", row), "facility, with no distances:", id, columns)
+                    raise InputError(f"{sites.place('id', row)}: the table of distances has no facility {quoted(id)}")
         if len(ids) < len(columns):
             example = quoted(min(columns.keys() - ids, key=columns.__getitem__))
             self.notices.append(

@@ -150,7 +150,9 @@ def half_recognised(sheet: Sheet, stated: Mapping[str, str]) -> Row | None:
     for row in sheet.sample[:5]:
         labels = Row(row.number, ["", *row.cells[1:]]) if sheet.usual_width > 1 else row
         points, pairs = match(labels, "points", stated), match(row, "pairs", stated)
-        if points.columns.keys() & {"x", "y", "lat", "lon"} and row.width >= sheet.usual_width - 1:
+        words = {word for cell in row.cells[:20] for word in re.split(r"[\W_]+", cell.casefold())}
+        axes = sum(not words.isdisjoint(SYNONYMS[role]) for role in ("x", "y", "lat", "lon"))
+        if (axes > 1 or points.columns.keys() & {"x", "y", "lat", "lon"}) and row.width >= sheet.usual_width - 1:
             return row
         if len(pairs.columns.keys() & {"facility", "client", "distance"}) > 1 and "distance" in pairs.columns:
             return row
@@ -185,13 +187,18 @@ def unused_notices(header: Header, used: Collection[str]) -> list[str]:
     return notices
 
 
+def outside_the_paper(name: str) -> str | None:
+    """Why a column with this key can have no effect, if it is of that kind."""
+    if name not in SYNONYMS["id"] and _WEIGHING.search(name):
+        return "in the paper's problems every client counts the same"
+    return "the paper's facilities have no capacity" if "capacit" in name else None
+
+
 def _why_unused(name: str, header: Header, used: Collection[str]) -> str | None:
     if name in SYNONYMS["id"]:
         return None
-    if _WEIGHING.search(name):
-        return "in the paper's problems every client counts the same"
-    if "capacit" in name:
-        return "the paper's facilities have no capacity"
+    if reason := outside_the_paper(name):
+        return reason
     if name == "z" and header.kind == "points":
         return "--columns z=NAME makes it a third coordinate, and --format matrix reads the file as distances"
     for role in ("cost", "group", "requirement", "distance", "x", "y", "lat", "lon"):

@@ -13,6 +13,7 @@ from okverify.formats.tables import headers
 from okverify.formats.tables.cells import is_number
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import Header
+from okverify.formats.tables.labels import find_layout
 from okverify.formats.tables.matrix import read_matrix
 from okverify.formats.tables.pairs import read_pairs
 from okverify.formats.tables.points import axes_of, read_points
@@ -47,8 +48,8 @@ def read_table(content: bytes | str, format: str, rule: Rule | None, options: Ma
     sites = _sites(options, "points" if has_points else "sites", stated, notices) if "facilities" in options else None
     table = None
     if header is None:
-        draft = read_matrix(sheet, labels or "both" * ("id" in stated and not sites), sites, rule, options)
-        stated.pop("id", None)
+        layout = find_layout(sheet, labels, None if sites else stated.pop("id", None))
+        draft = read_matrix(sheet, layout, sites, rule, options)
     elif has_points:
         if "missing" in options:
             raise InputError("--missing applies to a matrix or to pairs, but this table lists points")

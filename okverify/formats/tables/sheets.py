@@ -38,6 +38,8 @@ class Sheet:
     """Empty for a sheet of a workbook."""
     name: str = ""
     headerless: bool = False
+    plain: bool = False
+    """Whether the text rules out a decimal comma, so that no pass over the cells need look for one."""
 
     @functools.cached_property
     def sample(self) -> list[Row]:
@@ -60,7 +62,9 @@ class Sheet:
         if row.width > width or (self.separator and len(row.cells) < width):
             found = row.width if row.width > width else len(row.cells)
             hint = "; quote a cell that holds a comma" if self.separator == "," and found > width else ""
-            raise InputError(f"{self.place(row)}: {found} cells, where {self.place(model)} has {width}{hint}")
+            raise InputError(
+                f"{self.place(row)}: {found} cell{'s' * (found != 1)}, where {self.place(model)} has {width}{hint}"
+            )
         return row.cells[:width] + [""] * (width - len(row.cells))
 
 
@@ -72,7 +76,8 @@ def text_sheets(text: str, format: str) -> list[Sheet]:
     lines = text.split("\n")[skipped:]
     sheets, first_error = [], None
     for separator in separators:
-        sheet = Sheet(functools.partial(_rows, lines, separator, skipped), separator)
+        plain = '"' not in text if separator == "," else "," not in text and (separator != ";" or "." not in text)
+        sheet = Sheet(functools.partial(_rows, lines, separator, skipped), separator, plain=plain)
         if separator == "," or separator in text or len(separators) == 1:
             try:
                 sheets += [sheet] if sheet.sample else []
