@@ -1,0 +1,94 @@
+"""Theorems 5 and 6: from the integral point to the approximation ratio."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from algorithms.model.geometry import Metric
+from algorithms.model.instance import Instance, Problem
+from algorithms.model.numbers import Q
+from algorithms.model.records import Enumerated, Rounding
+from checkers import constants, exhaustive
+from checkers.findings import Finding, Skip, at_most, equal
+from checkers.iterative.analysis import Baseline, Factors, Output, Sparse
+from checkers.iterative.extended import GIVEN_START, FirstValue
+from checkers.iterative.finish import allowed_increase
+from checkers.iterative.function import Function
+from checkers.iterative.sparse import removed_sum
+from checkers.registry import ITERATIVE, KNAPSACK, MATROID, ROBUST, Lasting, checks, claim, view
+
+_CHAIN = (
+    "Each step from the rounding's sum of f(lambda c_j) to the ratio holds, and the stated ratio is the one that "
+    "the parameters give."
+)
+
+
+def _ratio(problem: str) -> str:
+    return f"The {problem} rounding costs at most the stated ratio times REF; the best of all guesses, times OPT."
+
+
+@claim("theorem-5.chain", _CHAIN, on=Rounding, problems=ROBUST)
+@claim("theorem-6.chain", _CHAIN, on=Rounding, problems=MATROID + KNAPSACK)
+def chain_holds(
+    instance: Instance,
+    metric: Metric,
+    factors: Factors,
+    f: Function,
+    sparse: Sparse,
+    first: FirstValue,
+    rounding: Rounding,
+    output: Output,
+    baseline: Baseline | None,
+) -> Iterator[Finding]:
+    problem, scale, delta, remaining = instance.problem, factors.scale, factors.delta, set(sparse.clients)
+    yield equal(rounding.ratio_bound, constants.ratio(problem, instance.parameters), quantity="the ratio")
+    inside = f.total(scale, (cost for client, cost in output.cost.items() if client in remaining))
+    increase = allowed_increase(instance, sparse)
+    yield at_most(inside, first.allowed + increase, step="the clients of C'")
+    if baseline is None:
+        return
+    outside = f.total(scale, (cost for client, cost in output.cost.items() if client not in remaining))
+    paid_for = removed_sum(metric, factors, f, baseline, sparse)
+    yield at_most(outside, scale * (1 + delta) / (1 - delta) * paid_for, step="the removed clients")
+    if instance.start:
+        return
+    if problem is Problem.MATROID:
+        yield at_most(inside, constants.reduced_optimum_factor(factors.epsilon) * baseline.value, step="the sum by REF")
+        return
+    stretches = constants.robust_stretches if problem is Problem.ROBUST else constants.knapsack_stretches
+    total = sparse.threshold / factors.rho
+    allowed = scale * max(stretches(delta, factors.sigma)) * total + increase
+    yield at_most(inside + outside, allowed, step="the sum by U")
+    yield at_most(total, constants.guess_factor(factors.epsilon) * baseline.value, step="U by REF")
+
+
+@claim("theorem-5", _ratio("robust"), on=Rounding, problems=ROBUST)
+@claim("theorem-6.matroid", _ratio("matroid"), on=Rounding, problems=MATROID)
+@claim("theorem-6.knapsack", _ratio("knapsack"), on=Rounding, problems=KNAPSACK)
+def ratio_holds(instance: Instance, output: Output, baseline: Baseline | None) -> Iterator[Finding]:
+    if instance.start:
+        yield Skip(GIVEN_START)
+    elif baseline:
+        yield at_most(output.value, constants.ratio(instance.problem, instance.parameters) * baseline.value)
+
+
+@dataclass(frozen=True)
+class Cheapest(Lasting):
+    """The least cost of any rounding so far, on the metric, which may rank them otherwise than the user's numbers."""
+
+    value: Q
+
+
+@view(on=Rounding, problems=ITERATIVE)
+def cheapest(output: Output, before: Cheapest | None) -> Cheapest:
+    return Cheapest(min(output.value, before.value) if before else output.value)
+
+
+@checks("theorem-5", on=Enumerated, problems=ROBUST)
+@checks("theorem-6.matroid", on=Enumerated, problems=MATROID)
+@checks("theorem-6.knapsack", on=Enumerated, problems=KNAPSACK)
+def best_guess_meets_the_ratio(instance: Instance, metric: Metric, best: Cheapest) -> Iterator[Finding]:
+    optimum = exhaustive.optimum(instance, metric.service)
+    if optimum is None:
+        yield Skip("the instance is too large to find its optimum by trying every solution")
+    else:
+        yield at_most(best.value, constants.ratio(instance.problem, instance.parameters) * optimum, against="OPT")
