@@ -4,6 +4,7 @@ These findings carry no tightness, since nearly every program has a row that hol
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from algorithms.model.numbers import ZERO, Q
 from algorithms.model.program import Program, Row
@@ -14,7 +15,7 @@ def _activity(row: Row, values: Sequence[Q]) -> Q:
     return sum([entry * values[column] for column, entry in row.coefficients.items() if values[column]], ZERO)
 
 
-def _broken(value: Q, lower: Q | None, upper: Q | None, **witness: object) -> Iterator[Finding]:
+def _broken(value: Q, lower: Q | None, upper: Q | None, **witness: Any) -> Iterator[Finding]:
     if lower is not None and value < lower:
         yield at_most(lower, value, limit="lower", **witness)
     if upper is not None and value > upper:

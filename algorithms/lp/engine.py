@@ -45,6 +45,12 @@ class Engine:
         control.check()
         return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
+    def infeasible(self) -> bool:
+        """Whether HiGHS believes that there is no feasible point."""
+        import highspy
+
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
     def basis(self) -> Basis:
         """The last run's basis; an empty one if it left none."""
         import highspy

@@ -1,8 +1,8 @@
 """Iterative refinement: show HiGHS a magnified picture of what is still wrong with a basis.
 
 Moving the origin to the basis's exact point, and replacing the costs by its exact reduced costs, changes no optimal
-basis. But it takes away the large numbers that hid the errors from floats. One round does the work of thousands of
-exact pivots, and gains about ten digits.
+basis. But it takes away the large numbers that hid the errors from floats. So one warm float solve does the
+work of many exact pivots.
 """
 
 import math
@@ -33,7 +33,7 @@ def refined(simplex: Simplex, form: Form, proposer: Proposer, control: Control) 
     engine, shifts = _with_activity_columns(proposer, height, control), proposer.shifts()
     everything = np.arange(count, dtype=np.int32)
     least_primal = least_dual = math.inf
-    idle = 0
+    idle, best = 0, simplex
     while simplex.outside or simplex.improving:
         primal = _size({each: simplex.excess(each) for each in simplex.outside}, -shifts)
         dual = _size({each: simplex.reduced[each] for each in simplex.improving}, shifts)
@@ -57,9 +57,17 @@ def refined(simplex: Simplex, form: Form, proposer: Proposer, control: Control) 
             break
         # An equation's own slack, where basic, stands for the activity of its row: their columns are parallel.
         simplex = Simplex(form, Basis({each - height if each >= count else each for each in basic}, raised), control)
+        # Where floats cannot hold the matrix itself, a round can make things worse.
+        best = min(simplex, best, key=_distance)
         if not solved:
-            break
-    return simplex
+            # If the program is infeasible, the last basis is the one that shows it.
+            return simplex if engine.infeasible() else best
+    return best
+
+
+def _distance(simplex: Simplex) -> tuple[bool, int]:
+    """A basis that is neither primal nor dual feasible needs both phases."""
+    return bool(simplex.outside and simplex.improving), len(simplex.outside) + len(simplex.improving)
 
 
 def _with_activity_columns(proposer: Proposer, height: int, control: Control) -> Engine:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from algorithms.lp.elimination import Sparse
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import ONE, Q
 
 Floats: TypeAlias = NDArray[np.float64]
 Exponents: TypeAlias = NDArray[np.int64]
@@ -52,7 +52,7 @@ def _split(number: Q) -> tuple[float, int]:
 
 def wide(numbers: Sequence[Q | None], missing: float = math.inf) -> Wide:
     # Most entries are 1, and comparing is cheaper than converting.
-    pairs = [(missing, 0) if each is None else (0.5, 1) if each == 1 else _split(each) for each in numbers]
+    pairs = [(missing, 0) if each is None else (0.5, 1) if each == ONE else _split(each) for each in numbers]
     table = np.array(pairs, dtype=np.float64).reshape(-1, 2)
     return Wide(table[:, 0], table[:, 1].astype(np.int64))
 

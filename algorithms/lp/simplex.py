@@ -1,5 +1,6 @@
 """The bounded-variable simplex method in rationals, from any starting basis."""
 
+import random
 from collections.abc import Sequence
 
 from algorithms.control import Control
@@ -59,6 +60,7 @@ class Simplex:
             for variable in self.improving:
                 self.reduced[variable] *= -1
             self.improving.clear()
+            self._break_ties()
             self._run_dual()
             self.reduced = self._reduced_costs()
             self.improving = {variable for variable in self.reduced if self._improves(variable)}
@@ -107,6 +109,15 @@ class Simplex:
 
     def _improves(self, variable: int) -> bool:
         return variable in self.reduced and self._can_move(variable, self.reduced[variable] < 0)
+
+    def _break_ties(self) -> None:
+        """Give each zero reduced cost a small value of its own, so that the dual method does not stall on ties."""
+        unit = min(map(abs, self.reduced.values()), default=ONE) / 2**30
+        generator = random.Random(0)
+        for variable, value in enumerate(self.values):
+            if variable not in self.reduced and variable not in self._inverse.basic:
+                sign = 1 if value == self.lower[variable] else -1
+                self.reduced[variable] = sign * unit * generator.randint(2**10, 2**20)
 
     def _run_dual(self) -> None:
         stalled = 0

@@ -127,7 +127,9 @@ class TransversalSpan:
         slot, mover = self._search(element)
         while slot is not None:
             each = self._holder[slot] = mover[slot]
-            slot, self._slot[each] = self._slot.get(each), slot
+            vacated = self._slot.get(each)
+            self._slot[each] = slot
+            slot = vacated
 
 
 class RankFunction:

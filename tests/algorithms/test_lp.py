@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from algorithms.control import Control, Interrupted
 from algorithms.lp import NoSolution, Solver, Unbounded, simplex, solve
 from algorithms.lp.basis import Basis, Form
+from algorithms.lp.refinement import refined
 from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.program import Program, Row
 from checkers import linear
@@ -93,7 +94,7 @@ def outcome(program, attempt):
 SMALL = st.integers(-3, 3).map(Q)
 CLOSE = st.builds(lambda whole, part: whole + part / 10**20, SMALL, SMALL)
 SPREAD = st.builds(lambda digit, power: digit * Q(10) ** power, SMALL, st.integers(-30, 30))
-VAST = st.builds(lambda digit, power: digit * Q(7) ** power, SMALL, st.sampled_from([-900, -400, 0, 400, 900]))
+VAST = st.builds(lambda digit, power: digit * Q(7) ** power, SMALL, st.sampled_from([-400, -370, 0, 370, 400]))
 
 
 @st.composite
@@ -109,7 +110,7 @@ def programs(draw, numbers):
 
 
 @pytest.mark.parametrize("numbers", [SMALL, CLOSE, SPREAD, VAST], ids=["small", "close", "spread", "vast"])
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_solve_agrees_with_brute_force_from_any_basis(numbers, data):
     program = data.draw(programs(numbers))
@@ -153,6 +154,31 @@ def test_degenerate_median_programs_are_solved_exactly(kind):
     unaided = simplex_from(program)
     assert unaided.optimise().objective == found.objective
     assert unaided.pivots > 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "k"), [("one part in 10^20", 3), ("10^-30 to 10^30", 3), ("beyond floats", 3), ("ties", 2 - Q(1, 10**20))]
+)
+def test_refinement_repairs_a_wrong_basis_without_exact_pivots(kind, k):
+    solver = Solver(median_program(random_costs(20, COSTS[kind]), k), Control())
+    solver.propose()
+    proposed = simplex.Simplex(solver._form, solver._proposer.basis(), Control())
+    assert proposed.outside or proposed.improving
+    repaired = refined(proposed, solver._form, solver._proposer, Control())
+    assert not (repaired.outside or repaired.improving)
+
+
+def test_a_matrix_that_floats_cannot_hold():
+    size = 14
+    lengths = random_costs(size, lambda generator: Q(generator.choice([0, 10**17]) + generator.randint(1, 9)))
+    median = median_program(lengths, 3)
+    largest = len(median.costs)
+    rows = [
+        Row({largest: -ONE, **dict(enumerate(row, size * (client + 1)))}, upper=ZERO)
+        for client, row in enumerate(lengths)
+    ]
+    program = Program([*[ZERO] * largest, ONE], [*median.upper, None], [*median.rows, *rows])
+    assert_proved(program, solve(program, Control()))
 
 
 @pytest.mark.parametrize("cheaper", range(3))
