@@ -18,6 +18,7 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed
 	$(BIN)/okverify claims --markdown > docs/claims.md
+	$(BIN)/okverify errata --markdown > docs/errata.md
 
 # A campaign that must reach every branch, then the seeded faults, the errata and the proofs.
 evidence: $(VENV)/.installed-dev

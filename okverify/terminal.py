@@ -43,6 +43,10 @@ def printable(line: str) -> str:
     return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in line)
 
 
+def markdown_text(line: str) -> str:
+    return "".join(f"\\{each}" if each in "|*_<" else each for each in line)
+
+
 def as_html(summary: str) -> str:
     return f"<pre>{html.escape(summary)}</pre>"
 

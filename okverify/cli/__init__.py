@@ -12,7 +12,9 @@ from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
 from okverify.cli.check import check
 from okverify.cli.claims import claims
 from okverify.cli.common import Exit, finish, notice
+from okverify.cli.errata import errata
 from okverify.cli.fuzz import fuzz
+from okverify.cli.mutants import mutants
 from okverify.cli.prove import prove
 from okverify.cli.run import run
 
@@ -21,6 +23,8 @@ COMMANDS = (
     check,
     claims,
     fuzz,
+    mutants,
+    errata,
     prove,
 )
 

@@ -61,12 +61,12 @@ def claims(
 def _page(chosen: Sequence["Claim"]) -> str:
     from checkers.catalogue import STATEMENTS
     from checkers.registry import ALL
+    from okverify.terminal import markdown_text
 
     lines = [_INTRODUCTION, "", "| Claim | Says | Problems |", "|---|---|---|"]
     for family, parts in itertools.groupby(chosen, key=lambda claim: claim.family):
         lines.append(f"| **{family}** | **{STATEMENTS[family].summary}** | |")
         for claim in parts:
             problems = "all" if set(claim.problems) == set(ALL) else ", ".join(claim.problems)
-            statement = "".join(f"\\{each}" if each in "|*_<" else each for each in claim.statement)
-            lines.append(f"| `{claim.id}` | {statement} | {problems} |")
+            lines.append(f"| `{claim.id}` | {markdown_text(claim.statement)} | {problems} |")
     return "\n".join(lines)

@@ -15,6 +15,10 @@ class Outcome:
     """The exact numbers, in a sentence."""
 
 
+def outcome(holds: bool, detail: str) -> Outcome:
+    return Outcome("holds" if holds else "violated", detail)
+
+
 @dataclass(frozen=True)
 class Erratum:
     id: str

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from checkers.catalogue import STATEMENTS
+from okverify import from_document
+from okverify.errata.catalogue import ERRATA
+from tests.support.builders import line_document
+from tests.support.command import okverify
+
+
+def test_every_erratum_is_shown_and_its_witness_runs(tmp_path):
+    outcome = okverify("errata", "--json", "--out", tmp_path)
+    assert outcome.code == 0
+    for entry in outcome.json["errata"]:
+        assert entry["printed"] == ("undefined" if entry["kind"] == "gap" else "violated"), entry["id"]
+        assert entry["repaired"] == "holds" and set(entry["claims"]) <= STATEMENTS.keys()
+        assert okverify("run", tmp_path / f"{entry['id']}.json").code == 0
+
+
+@pytest.mark.parametrize(
+    ("id", "harmless"),
+    [
+        ("upper-bound", line_document([0, 100], [-1, 100], k=1)),
+        ("knapsack-ball", line_document([0], [5] * 4, costs=[1], budget=1)),
+        ("knapsack-radius", line_document([1], [0, 2], costs=[1], budget=1, parameters={"rho": "2/5"})),
+        ("colocated-mass", line_document([0, 9], [1], k=2)),
+        ("reduced-clients", line_document([0], [10], k=1)),
+        ("matroid-constant", line_document([0], [1], matroid={"kind": "uniform", "rank": 1})),
+        ("smallest-interval", line_document([0], [10, 9], k=1)),
+        ("one-fractional", line_document([0], [3], k=1)),
+        ("zero-cost", line_document([0], [3], k=1)),
+    ],
+)
+def test_a_replay_finds_no_fault_on_a_harmless_instance(id, harmless):
+    printed, _ = ERRATA[id].replay(from_document(harmless))
+    assert printed.status == "holds"
+
+
+def test_the_page_of_errata_is_current():
+    page = Path(__file__).parents[2] / "docs" / "errata.md"
+    assert page.read_text() == okverify("errata", "--markdown").out, "run `make docs`"
