@@ -8,12 +8,13 @@ paths mend the rounding. So there is at most one member more than there are copi
 
 import hashlib
 import itertools
+import math
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
 
 from algorithms.control import Control
 from algorithms.model.fault_tolerant import Distribution, Draw, LaminarFamily, Member, Piece
-from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.numbers import Q
 
 _SOURCE = ("source",)
 _SINK = ("sets", ())
@@ -52,7 +53,11 @@ class _Rounding:
     def __init__(self, arcs: Sequence[_Arc]) -> None:
         self.ends = [(tail, head) for tail, head, _ in arcs]
         self.floors = [int(flow // 1) for _, _, flow in arcs]
-        self.owed = {arc: flow - self.floors[arc] for arc, (_, _, flow) in enumerate(arcs) if flow > self.floors[arc]}
+        self.whole = math.lcm(*(int(flow.denominator) for _, _, flow in arcs))
+        """Probabilities are counted in parts of this, which spares a long gcd at every step."""
+        self.owed = {
+            arc: int(flow * self.whole) % self.whole for arc, (_, _, flow) in enumerate(arcs) if flow.denominator > 1
+        }
         """For each unsettled arc, the probability with which it must still be rounded up."""
         self.raised = [False] * len(arcs)
         self.excess: dict[Hashable, int] = defaultdict(int)
@@ -95,14 +100,14 @@ class _Rounding:
                 for arc in list(self._path(node)):
                     self._flip(arc)
 
-    def spend(self, left: Q) -> Q:
+    def spend(self, left: int) -> int:
         """Give the present point all the probability that it can take, out of what is left."""
         spent = min((owed if self.raised[arc] else left - owed for arc, owed in self.owed.items()), default=left)
         left -= spent
         for arc in list(self.owed):
             if self.raised[arc]:
                 self.owed[arc] -= spent
-            if self.owed[arc] in (ZERO, left):
+            if self.owed[arc] in (0, left):
                 must_rise = self.owed.pop(arc) > 0
                 if self.raised[arc] != must_rise:
                     self._flip(arc)
@@ -113,13 +118,14 @@ def decompose(
     copies: Sequence[Piece], bundles: Sequence[Sequence[int]], family: LaminarFamily, control: Control
 ) -> Distribution:
     rounding = _Rounding(_arcs(copies, bundles, family))
-    members, left = [], ONE
+    members, left = [], rounding.whole
     while left:
         control.check()
         rounding.conserve()
         opened = tuple(copy for copy in range(len(copies)) if rounding.floors[copy] or rounding.raised[copy])
-        members.append(Member(rounding.spend(left), opened))
-        left -= members[-1].probability
+        spent = rounding.spend(left)
+        members.append(Member(Q(spent, rounding.whole), opened))
+        left -= spent
     return Distribution(tuple(members))
 
 

@@ -95,7 +95,7 @@ def from_guess(
         terms = thresholds.sparse_terms(sparse, guess)
     yield guess
     if instance.start:
-        point = start.given_point(instance, metric, terms, instance.start.y)
+        point = relaxation.given_point(instance, metric, terms, instance.start.y)
     else:
         point = stages.threshold_lp(instance, metric, terms, control)
     yield point

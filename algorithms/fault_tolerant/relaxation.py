@@ -1,18 +1,16 @@
 """Top-LP and FT(w), in a compact form that needs neither the ellipsoid method nor a variable per pair.
 
-Top-l of the service costs is the least l t + sum of (c_j - t)+. And since the nearest assignment is the best for
-every row, x gives way to a variable per client and distance: the demand that is still unmet within that distance.
-Each client starts with its nearest distances only. Unmet demand pays for the next distance and no more, so this is a
-relaxation, and its optimum is the true one as soon as y meets every demand within the distances present.
+Top-l of the service costs is the least l t + sum of (c_j - t)+. And the nearest assignment is the best for every row,
+so x is not needed. For any radius D, a client pays at least r D less what it saves on the volume nearer than D, and
+it pays just that at the radius where its demand is met. The same goes for truncated distances. These cuts are added as
+y breaks them, until y's true value is that of the program.
 """
 
-import bisect
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms import lp
 from algorithms.control import Control
@@ -23,146 +21,150 @@ from algorithms.model.instance import Instance
 from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.program import Program, Row, Vertex
 
-_FLOAT_SLACK = 1e-7
+_FLOAT_SLACK = 1e-8
 """Only steers the float rounds: the last round is exact."""
+_LARGEST_FLOAT = 10**280
 
 
-@dataclass
-class _Client:
-    requirement: int
-    order: list[int]
-    """The facilities, nearest first."""
-    levels: list[int]
-    """The distinct distances, ascending, as far as any feasible y can make the client go."""
-    ends: list[int]
-    """How many facilities lie within each level."""
-    unmet: list[int] = field(default_factory=list)
-    """The variable of each level that is present."""
-    first_row: int | None = None
+class _Tangent(NamedTuple):
+    """A cut: this variable is at least what the client pays, reckoned from this radius."""
 
-    def level_of(self, count: int) -> int:
-        """The first level that holds this many facilities, or else the last."""
-        return min(bisect.bisect_left(self.ends, count), len(self.levels) - 1)
-
-    def reach(self, y: Sequence[Q] | Sequence[float], slack: float) -> int:
-        """The level at which y meets the demand."""
-        volumes: Iterator[Any] = itertools.accumulate(y[facility] for facility in self.order)
-        needed = self.requirement - slack if slack else self.requirement
-        return self.level_of(next((count for count, met in enumerate(volumes, 1) if met >= needed), len(y)))
+    variable: int
+    client: int
+    radius: int
+    shortest: int
+    """Shorter distances count as 0."""
 
 
-def _clients(instance: Instance, metric: Metric) -> list[_Client]:
-    clients = []
-    closed = len(instance.facilities) - (instance.k or 0)
-    for client, row in enumerate(metric.service):
-        levels, counts = np.unique(row, return_counts=True)
-        ends = np.cumsum(counts).tolist()
-        last = bisect.bisect_left(ends, closed + instance.requirement(client)) + 1
-        order = np.argsort(row, kind="stable").tolist()
-        clients.append(_Client(instance.requirement(client), order, levels[:last].tolist(), ends[:last]))
-    return clients
+class _Served:
+    """The nearest assignment, in rationals or in floats as y is."""
+
+    def __init__(self, instance: Instance, metric: Metric, y: NDArray[Any], slack: float = 0) -> None:
+        support = np.flatnonzero(y > 0)
+        order = np.argsort(metric.service[:, support], axis=1, kind="stable")
+        needs = np.array([[instance.requirement(client)] for client in range(len(order))], dtype=y.dtype)
+        volumes = y[support][order]
+        missing = needs - np.cumsum(volumes, axis=1)
+        last = np.minimum((missing > slack).sum(axis=1), len(support) - 1)
+        depth = last.max() + 1
+        self.lengths = np.take_along_axis(metric.service[:, support], order[:, :depth], axis=1)
+        self.radii: list[int] = self.lengths[np.arange(len(last)), last].tolist()
+        shares = np.maximum(volumes[:, :depth] + np.minimum(missing[:, :depth], 0), 0)
+        lengths = np.minimum(self.lengths, _LARGEST_FLOAT) if slack and self.lengths.dtype == object else self.lengths
+        self.paid = shares * lengths.astype(y.dtype)
+
+    def costs(self, shortest: int = 0) -> NDArray[Any]:
+        """By client, without the distances below this one."""
+        costs: NDArray[Any] = np.where(self.lengths >= shortest, self.paid, 0).sum(axis=1)
+        return costs
+
+    def limits(self, terms: Sequence[Term]) -> list[Any]:
+        """The least R_l."""
+        tops = np.cumsum(np.sort(self.costs())[::-1])
+        return [max(tops[term.position - 1], self.costs(_shortest(term)).sum()) for term in terms]
 
 
-def _truncated(distance: int, term: Term) -> int:
-    return distance if distance >= term.threshold else 0
+def _shortest(term: Term) -> int:
+    return int(-(-term.threshold // 1))
 
 
 class _Relaxation:
-    """Variables: y, each R_l, each c_j, then the rest. Rows: each truncated one, each c_j, then the rest."""
+    """Variables: y, each R_l, each c_j, each client's truncated cost by term, then the rest.
+
+    Rows: the truncated one of each term, then the rest, then the cuts.
+    """
 
     def __init__(self, instance: Instance, metric: Metric, terms: Sequence[Term], control: Control) -> None:
-        self.terms, self.sites, self.clients = terms, len(instance.facilities), _clients(instance, metric)
+        self.instance, self.metric, self.terms, self.control = instance, metric, terms, control
+        self.sites, self.clients = len(instance.facilities), len(instance.clients)
+        self.cuts: dict[_Tangent, int] = {}
+        """The row of each."""
+        costs = [ZERO] * self.sites + [term.step for term in terms] + [ZERO] * (self.clients * (1 + len(terms)))
         k = instance.k or 0
-        costs = [ZERO] * self.sites + [term.step for term in terms] + [ZERO] * len(self.clients)
-        rows = self._cost_rows()
+        rows = [
+            Row({self.sites + index: ONE} | dict.fromkeys(self._block(index), -ONE), ZERO)
+            for index in range(len(terms))
+        ]
         rows.append(Row(dict.fromkeys(range(self.sites), ONE), Q(k), Q(k)))
         for index in range(len(terms)):
             control.check()
             rows += self._top_rows(index, costs)
-        upper: list[Q | None] = [ONE if variable < self.sites else None for variable in range(len(costs))]
-        self.width, self.height = len(costs), len(rows)
-
+        self.height = len(rows)
         # If y were spread evenly, a client would need r |F| / k facilities.
-        depths = [client.level_of(3 * client.requirement * self.sites // (2 * k) + 2) for client in self.clients]
-        bounds, columns, chains = self._deepen(depths)
-        entries = [dict(row.coefficients) for row in rows]
-        for variable, column in enumerate(columns, len(costs)):
-            for row, coefficient in column.items():
-                entries[row][variable] = coefficient
-        rows = [Row(each, row.lower, row.upper) for each, row in zip(entries, rows, strict=True)]
-        self.solver = lp.Solver(Program(costs + [ZERO] * len(bounds), [*upper, *bounds], rows + chains), control)
+        seeds = []
+        for client, (variable, row) in enumerate(zip(self._block(), metric.service, strict=True)):
+            lengths, even = np.sort(row), instance.requirement(client) * self.sites // k
+            for count in (even // 2, even, 3 * even // 2):
+                seeds.append(_Tangent(variable, client, int(lengths[min(count, self.sites - 1)]), 0))
+        upper = [ONE if variable < self.sites else None for variable in range(len(costs))]
+        self.solver = lp.Solver(Program(costs, upper, rows + self._rows(seeds)), control)
 
-    def _cost_rows(self) -> list[Row]:
-        """Each demand pays for the nearest level here. The unmet demand will add the rest."""
-        rows = []
-        for index, term in enumerate(self.terms):
-            least = sum(client.requirement * _truncated(client.levels[0], term) for client in self.clients)
-            rows.append(Row({self.sites + index: ONE}, Q(least)))
-        for index, client in enumerate(self.clients, len(self.terms)):
-            rows.append(Row({self.sites + index: ONE}, Q(client.requirement * client.levels[0])))
-        return rows
+    def _block(self, term: int = -1) -> range:
+        """The clients' truncated costs for a term; by default their whole costs."""
+        first = self.sites + len(self.terms) + (term + 1) * self.clients
+        return range(first, first + self.clients)
 
     def _top_rows(self, index: int, costs: list[Q]) -> list[Row]:
         """R_l is at least Top-l of the service costs. The variables that this takes are appended to `costs`."""
-        position, limit = self.terms[index].position, self.sites + index
-        services = range(self.sites + len(self.terms), self.sites + len(self.terms) + len(self.clients))
-        if position == len(self.clients):
+        position, limit, services = self.terms[index].position, self.sites + index, self._block()
+        if position == self.clients:
             return [Row({limit: ONE} | dict.fromkeys(services, -ONE), ZERO)]
         cutoff = len(costs)
-        excesses = range(cutoff + 1, cutoff + 1 + len(services))
-        costs += [ZERO] * (1 + len(services))
+        excesses = range(cutoff + 1, cutoff + 1 + self.clients)
+        costs += [ZERO] * (1 + self.clients)
         return [
             Row({limit: ONE, cutoff: Q(-position)} | dict.fromkeys(excesses, -ONE), ZERO),
             *(Row({over: ONE, cutoff: ONE, cost: -ONE}, ZERO) for over, cost in zip(excesses, services, strict=True)),
         ]
 
-    def _deepen(self, depths: Sequence[int]) -> tuple[list[Q], list[dict[int, Q]], list[Row]]:
-        """The bounds, columns and rows that give each client this many levels."""
-        bounds, columns, rows = [], [], []
-        for cost_row, (client, depth) in enumerate(zip(self.clients, depths, strict=True), len(self.terms)):
-            for level in range(len(client.unmet), depth):
-                near, far = client.levels[level : level + 2]
-                rises = (_truncated(far, term) - _truncated(near, term) for term in self.terms)
-                columns.append({row: Q(-rise) for row, rise in enumerate(rises) if rise} | {cost_row: Q(near - far)})
-                # This bound never earns a dual. It tells the solver the variable's scale.
-                bounds.append(Q(client.requirement + 1))
-                facilities = client.order[client.ends[level - 1] if level else 0 : client.ends[level]]
-                meets = dict.fromkeys([self.width, *facilities], ONE)
-                if level:
-                    rows.append(Row(meets | {client.unmet[-1]: -ONE}, ZERO))
-                else:
-                    client.first_row = self.height
-                    rows.append(Row(meets, Q(client.requirement)))
-                client.unmet.append(self.width)
-                self.width, self.height = self.width + 1, self.height + 1
-        return bounds, columns, rows
+    def _rows(self, cuts: Iterable[_Tangent]) -> list[Row]:
+        """The rows of those cuts that are new."""
+        rows = []
+        for cut in cuts:
+            if cut not in self.cuts and cut.radius >= max(1, cut.shortest):
+                self.control.check()
+                lengths = self.metric.service[cut.client]
+                near = np.flatnonzero(lengths < cut.radius)
+                savings = cut.radius - np.where(lengths[near] >= cut.shortest, lengths[near], 0)
+                coefficients = dict(zip(near.tolist(), map(Q, savings.tolist()), strict=True)) | {cut.variable: ONE}
+                rows.append(Row(coefficients, Q(self.instance.requirement(cut.client) * cut.radius)))
+                self.cuts[cut] = self.height
+                self.height += 1
+        return rows
 
-    def grow(self, y: Sequence[Q] | Sequence[float], slack: float = 0) -> bool:
-        """Add levels for the clients whose demand y leaves unmet, and say whether there were any."""
-        depths = []
-        for client in self.clients:
-            depth, reach = len(client.unmet), client.reach(y, slack)
-            if reach > depth:
-                depth = max(depth + 1, min(reach + 1, client.level_of(2 * client.ends[depth])))
-            depths.append(depth)
-        bounds, columns, rows = self._deepen(depths)
+    def tighten(self, values: NDArray[Any], slack: float = 0) -> bool:
+        """Add the cuts that this point breaks, unless it has its true value already. Say whether any were added."""
+        served = _Served(self.instance, self.metric, values[: self.sites], slack)
+        allowed = values * (1 + slack)
+        limits = allowed[self.sites : self.sites + len(self.terms)]
+        if all(true <= limit for true, limit in zip(served.limits(self.terms), limits, strict=True)):
+            return False
+        blocks = [(self._block(), 0)]
+        for index, term in enumerate(self.terms):
+            # With l = n, the row on the whole costs implies the truncated one.
+            if term.position < self.clients and served.costs(_shortest(term)).sum() > limits[index]:
+                blocks.append((self._block(index), _shortest(term)))
+        rows = self._rows(
+            _Tangent(block[client], client, served.radii[client], shortest)
+            for block, shortest in blocks
+            for client in np.flatnonzero(served.costs(shortest) > allowed[block]).tolist()
+        )
         if rows:
-            self.solver.add_columns([ZERO] * len(bounds), bounds, columns)
             self.solver.add_rows(rows)
         return bool(rows)
 
     def point(self, vertex: Vertex) -> ThresholdPoint:
+        """A client's prices are what its cuts' duals add up to."""
+        service, demand = [ZERO] * self.clients, [ZERO] * self.clients
+        for cut, row in self.cuts.items():
+            demand[cut.client] += vertex.duals[row] * cut.radius
+            if cut.variable in self._block():
+                service[cut.client] += vertex.duals[row]
         count = len(self.terms)
-        truncation, service = vertex.duals[:count], vertex.duals[count : count + len(self.clients)]
-        demand = []
-        for client, price in zip(self.clients, service, strict=True):
-            nearest = client.levels[0]
-            paid = sum(
-                (dual * _truncated(nearest, term) for dual, term in zip(truncation, self.terms, strict=True)), ZERO
-            )
-            demand.append(paid + price * nearest + (0 if client.first_row is None else vertex.duals[client.first_row]))
         y, limits = vertex.values[: self.sites], vertex.values[self.sites : self.sites + count]
-        return ThresholdPoint(tuple(y), tuple(limits), Prices(tuple(truncation), tuple(service), tuple(demand)))
+        return ThresholdPoint(
+            tuple(y), tuple(limits), Prices(tuple(vertex.duals[:count]), tuple(service), tuple(demand))
+        )
 
 
 def threshold_lp(instance: Instance, metric: Metric, terms: Sequence[Term], control: Control) -> ThresholdPoint:
@@ -170,8 +172,14 @@ def threshold_lp(instance: Instance, metric: Metric, terms: Sequence[Term], cont
     relaxation = _Relaxation(instance, metric, terms, control)
     while True:
         control.report(f"solving the fault-tolerant relaxation, {relaxation.height} rows")
-        if relaxation.grow(relaxation.solver.propose().values[: relaxation.sites].tolist(), _FLOAT_SLACK):
+        if relaxation.tighten(relaxation.solver.propose().values, _FLOAT_SLACK):
             continue
         vertex = relaxation.solver.solve()
-        if not relaxation.grow(vertex.values[: relaxation.sites]):
+        if not relaxation.tighten(np.array(vertex.values, dtype=object)):
             return relaxation.point(vertex)
+
+
+def given_point(instance: Instance, metric: Metric, terms: Sequence[Term], y: Sequence[Q]) -> ThresholdPoint:
+    """The point with this y, the nearest assignment and the least limits."""
+    limits = _Served(instance, metric, np.array(y, dtype=object)).limits(terms)
+    return ThresholdPoint(tuple(y), tuple(map(Q, limits)), None)

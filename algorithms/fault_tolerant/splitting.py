@@ -14,7 +14,7 @@ Span: TypeAlias = tuple[int, Q, Q]
 """A facility, and the two ends of a stretch of the interval from 0 to its y."""
 
 
-def nearest_units(instance: Instance, metric: Metric, y: Sequence[Q]) -> Iterator[list[list[Span]]]:
+def _nearest_units(instance: Instance, metric: Metric, y: Sequence[Q]) -> Iterator[list[list[Span]]]:
     """For each client, its r nearest units of volume."""
     support = [facility for facility, volume in enumerate(y) if volume]
     for client, row in enumerate(metric.service[:, support].tolist()):
@@ -38,7 +38,7 @@ def unit_volumes(instance: Instance, metric: Metric, y: Sequence[Q], control: Co
     """Cut each facility wherever some client's unit ends."""
     spans = []
     marks = [{ZERO, volume} for volume in y]
-    for units in nearest_units(instance, metric, y):
+    for units in _nearest_units(instance, metric, y):
         control.check()
         spans.append(units)
         for facility, _, end in (unit[-1] for unit in units):

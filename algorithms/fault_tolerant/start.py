@@ -1,14 +1,8 @@
-"""A given fractional point, in place of the relaxation's optimum."""
+"""Whether a given start may stand in for the relaxation's optimum."""
 
-from collections.abc import Sequence
-
-from algorithms.fault_tolerant.splitting import nearest_units
-from algorithms.fault_tolerant.thresholds import Term
 from algorithms.model.errors import InputError
-from algorithms.model.fault_tolerant import ThresholdPoint
-from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Start
-from algorithms.model.numbers import ZERO, Q, text
+from algorithms.model.numbers import text
 
 
 def refuse_infeasible(instance: Instance, start: Start) -> None:
@@ -33,17 +27,3 @@ def refuse_infeasible(instance: Instance, start: Start) -> None:
                 f'start breaks the row sum of x = requirement for client "{name}": '
                 f"the sum is {text(sum(shares.values()))} and the requirement is {instance.requirement(client)}"
             )
-
-
-def given_point(instance: Instance, metric: Metric, terms: Sequence[Term], y: Sequence[Q]) -> ThresholdPoint:
-    """The point with this y, the nearest assignment and the least limits."""
-    shares = [
-        [(int(row[facility]), end - begin) for unit in units for facility, begin, end in unit]
-        for row, units in zip(metric.service, nearest_units(instance, metric, y), strict=True)
-    ]
-    costs = sorted((sum((length * share for length, share in each), ZERO) for each in shares), reverse=True)
-    limits = []
-    for term in terms:
-        truncated = sum((length * share for each in shares for length, share in each if length >= term.threshold), ZERO)
-        limits.append(max(truncated, sum(costs[: term.position], ZERO)))
-    return ThresholdPoint(tuple(y), tuple(limits), None)

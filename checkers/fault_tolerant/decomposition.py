@@ -2,9 +2,11 @@
 
 import hashlib
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from algorithms.model.fault_tolerant import Bundling, Distribution, Draw, LaminarFamily
 from algorithms.model.geometry import Metric
@@ -26,9 +28,16 @@ class Outcomes:
     costs: list[list[int]]
     """d_r(j, F): by member, then client."""
 
+    @cached_property
+    def _odds(self) -> tuple[list[int], int]:
+        """The probabilities over one denominator. They can have thousands of digits, and sums then need no gcd."""
+        denominator = math.lcm(*(int(chance.denominator) for chance in self.probabilities))
+        return [int(chance * denominator) for chance in self.probabilities], denominator
+
     def mean(self, values: Sequence[Q | int]) -> Q:
         """The expectation of a value that is given by member."""
-        return sum((chance * value for chance, value in zip(self.probabilities, values, strict=True) if value), ZERO)
+        odds, denominator = self._odds
+        return Q(sum(share * value for share, value in zip(odds, values, strict=True) if value)) / denominator
 
 
 @view(on=Distribution, problems=FAULT_TOLERANT)

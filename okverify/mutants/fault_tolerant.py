@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from algorithms.control import Control
 from algorithms.fault_tolerant.laminar import DANGER, Spread
-from algorithms.fault_tolerant.start import given_point
+from algorithms.fault_tolerant.relaxation import given_point
 from algorithms.fault_tolerant.thresholds import Term, slack
 from algorithms.model.fault_tolerant import (
     Distribution,

@@ -111,7 +111,7 @@ def test_the_compact_lp_has_the_value_of_the_papers_own(instance):
     assert lp.solve(program, Control()).objective == value
 
 
-def test_a_client_that_needs_more_than_its_first_distances_gets_them():
+def test_a_client_can_be_served_from_beyond_its_first_cuts():
     """The lone client has twelve sites near it, and the crowd takes all three facilities."""
     instance = on_a_line([*range(12), *range(1000, 1012)], [0] + [1011] * 6, k=3, requirements=[3] * 7)
     records = staged(instance)
