@@ -1,5 +1,6 @@
 """A campaign is cut into batches. What a batch finds depends on its number and the seed, not on where it runs."""
 
+import contextlib
 import itertools
 import json
 import math
@@ -17,6 +18,7 @@ from hypothesis.errors import Flaky
 from algorithms.model.instance import Problem
 from algorithms.model.numbers import Q
 from okverify.campaigns.judging import Judge, Variant
+from okverify.campaigns.pruning import pruned
 from okverify.campaigns.sampling import INDEPENDENT, Enough, Found, derived_seed, independent, sample
 from okverify.campaigns.summary import Failure, Origin, Position, Summary
 from okverify.strategies.families import allotment, documents
@@ -25,7 +27,8 @@ from okverify.strategies.solutions import Unbuilt
 
 _CYCLE = (25, 25, 25, 25, 50)
 """The sizes of successive batches. Four explore every family; the fifth steers one family towards a bound."""
-_SHRINKING_RUNS = 150
+_SHRINKING_RUNS = 80
+"""For Hypothesis, and as many again for pruning."""
 _RATIO = "ratio"
 
 _Example = Document | Unbuilt
@@ -100,33 +103,49 @@ class Source:
                 return
 
     def shrink(self, failure: Failure) -> Failure:
-        """Repeat the run that found a failure, and let Hypothesis look for a simpler instance that fails alike."""
+        """A simpler instance that fails alike, as far as a bounded number of runs finds one."""
+        judge, best, runs = Judge(self.variant, failure.origin), self._redrawn(failure), 0
+
+        def still_fails(document: Document) -> bool:
+            nonlocal best, runs
+            runs += 1
+            found = _alike(judge(document, failure.position), failure) if runs <= _SHRINKING_RUNS else None
+            best = min(found or best, best, key=_bulk)
+            return found is not None
+
+        pruned(best.instance, still_fails)
+        return msgspec.structs.replace(failure, instance=best.instance, detail=best.detail, shrunk=True)
+
+    def _redrawn(self, failure: Failure) -> Failure:
+        """Repeat the run that found a failure, and this time let Hypothesis shrink it."""
         origin, judge = failure.origin, Judge(self.variant, failure.origin)
         climb = _Climb(judge, lambda: failure.position, lambda _: None)
-        smallest: Failure | None = None
+        best, runs = failure, 0
         known: dict[str, Failure | None] = {}
 
         def attempt(example: _Example) -> None:
-            nonlocal smallest
-            key = _key(example)
+            nonlocal best, runs
+            key, climbing = _key(example), origin.steered and not runs
             if key not in known:
-                if smallest and len(known) >= _SHRINKING_RUNS:
+                if runs > _SHRINKING_RUNS:
                     raise Enough
-                summary = climb.judged(example) if origin.steered and not smallest else judge(example, failure.position)
-                known[key] = next((found for found in summary.failures if found.id == failure.id), None)
+                known[key] = _alike(climb.judged(example) if climbing else judge(example, failure.position), failure)
+                # The runs count from the first failure on.
+                runs += bool(runs or known[key])
             if found := known[key]:
-                smallest = min(found, smallest or found, key=_bulk)
+                best = min(found, best, key=_bulk)
                 raise Found
-            if origin.steered and not smallest:
+            if climbing:
                 climb(example)
 
-        try:
+        # A variant may have randomness of its own. Whatever failed once is still worth saving.
+        with contextlib.suppress(Flaky):
             sample(self._strategy(origin.family), origin.seed, attempt, steered=origin.steered)
-        except Flaky:
-            # A variant with randomness of its own. Whatever failed once is still worth saving.
-            smallest = smallest or failure
-        best = min(smallest or failure, failure, key=_bulk)
-        return msgspec.structs.replace(failure, instance=best.instance, detail=best.detail, shrunk=True)
+        return best
+
+
+def _alike(summary: Summary, failure: Failure) -> Failure | None:
+    return next((found for found in summary.failures if found.id == failure.id), None)
 
 
 def _bulk(failure: Failure) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 
 from algorithms.model.instance import Problem
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import ONE, Q
 from okverify.campaigns.summary import ENOUGH, Campaign, ClaimCounts, Failure, Ratios, Summary
 from okverify.terminal import counted, printable, rounded, table
 
@@ -50,7 +50,7 @@ def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
     listed = ", ".join(f"{name} ({count:,})" for name, count in (branches if verbose else branches[:2]))
     yield "Branches", f"{reached}; rarest first: {listed}" if listed else reached
     shares = [(Q(claim.tightness), claim) for claim in summary.claims if claim.tightness and not claim.violated]
-    if attained := sum(share == 1 for share, _ in shares):
+    if attained := sum(share == ONE for share, _ in shares):
         slack = [claim for share, claim in sorted(shares, key=lambda pair: -pair[0]) if share < 1][:_TIGHTEST]
         nearest = ", ".join(f"{claim.id} ({_tightness(claim)})" for claim in slack)
         yield "Tightness", f"{counted(attained, 'bound')} met with equality" + (f"; then {nearest}" if slack else "")

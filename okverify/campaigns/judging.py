@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from algorithms.model.errors import InputError
+from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import ONE, Q, text
 from algorithms.model.records import Record, Reference, Rounding, Stopped
 from checkers.exhaustive import optimum
@@ -108,6 +109,9 @@ def _measure_ratios(
 ) -> None:
     latest: dict[type, Any] = {type(record): record for record in records}
     if Reference not in latest or Rounding not in latest:
+        return
+    if latest[MetricChoice].construction != "given":
+        # The ratio is proven for the metric, and these costs are in other numbers.
         return
     reference, rounding = latest[Reference].cost, latest[Rounding]
     cost = rounding.cost if rounding.expected_cost is None else rounding.expected_cost

@@ -138,7 +138,7 @@ class Summary(_Part, kw_only=True):
     branches: dict[str, Count] = {}
     families: dict[str, Count] = {}
     over_reference: Ratios = msgspec.field(default_factory=Ratios)
-    """The paper's rounding (its expectation, if random) over the reference, where it rounds the LP's optimum."""
+    """The paper's rounding (its expectation, if random) over the reference, on a metric and with no given start."""
     over_optimum: Ratios = msgspec.field(default_factory=Ratios)
     """The same where the reference is optimal, since only there is a ratio to the optimum proven."""
     failures: list[Failure] = []

@@ -14,7 +14,7 @@ from okverify.formats import from_document
 from okverify.strategies import gadgets
 from okverify.strategies.constraints import constrained
 from okverify.strategies.fractional import starts
-from okverify.strategies.geometry import Document, metrics
+from okverify.strategies.geometry import Document, Size, metrics, non_metrics
 from okverify.strategies.objectives import headline_parameters, moderate_parameters, parameters, problem_named, weights
 from okverify.strategies.solutions import references
 from okverify.strategies.towers import towers
@@ -59,6 +59,11 @@ def _headline(draw: st.DrawFn, scope: _Scope) -> Document:
     return _assembled(draw, scope, headline_parameters(scope.problem), scope.metrics(2, 2))
 
 
+def _non_metric(draw: st.DrawFn, scope: _Scope) -> Document:
+    places = non_metrics(Size(min(3, scope.sites), scope.sites, min(4, scope.clients), scope.clients))
+    return _assembled(draw, scope, draw(parameters(scope.problem)), places)
+
+
 def _sparse(draw: st.DrawFn, scope: _Scope) -> Document:
     chosen = draw(moderate_parameters(scope.problem, st.sampled_from(("1/10", "1/50", "1/5"))))
     return _referenced(draw, _assembled(draw, scope, chosen, scope.metrics(2, 4)))
@@ -95,9 +100,9 @@ class _Family(NamedTuple):
 
 
 _FAMILIES = (
-    _Family("general", _general, (3, 6, 4, 3)),
-    _Family("fractional", _fractional, (6, 11, 8, 6)),
-    _Family("towers", _towers, (0, 0, 0, 10), 6, 4),
+    _Family("general", _general, (3, 5, 4, 3)),
+    _Family("fractional", _fractional, (5, 11, 7, 5)),
+    _Family("towers", _towers, (0, 0, 0, 9), 6, 4),
     _Family("seesaw", lambda draw, scope: draw(gadgets.seesaws(scope.clients)), (3, 0, 0, 0), 2, 6),
     _Family("budget-seesaw", lambda draw, scope: draw(gadgets.budget_seesaws(scope.clients)), (0, 0, 3, 0), 3, 3),
     _Family("sparse", _sparse, (3, 0, 4, 0)),
@@ -108,6 +113,8 @@ _FAMILIES = (
     _Family("integrality-gap", _integrality_gap, (2, 3, 2, 3), 4, 6),
     _Family("crowd", lambda draw, scope: draw(gadgets.crowds(scope.clients)), (1, 0, 0, 0), 1, 4),
     _Family("preselected-copies", lambda draw, _: draw(gadgets.preselected_copies()), (1, 0, 0, 0), 1, 4),
+    _Family("twin-towers", lambda draw, _: draw(gadgets.twin_towers()), (0, 0, 0, 1), 5, 3),
+    _Family("non-metric", _non_metric, (1, 1, 1, 1), 2, 2),
     _Family("headline", _headline, (1, 2, 1, 1)),
 )
 

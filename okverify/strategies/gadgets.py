@@ -96,7 +96,7 @@ def pair_covers(draw: st.DrawFn, problem: Problem, max_sites: int, max_clients: 
     near = draw(st.integers(1, 9))
     far = [draw(st.integers(2 * near, 3 * near)) for _ in pairs]
     rows = [[near if site in pair else rest for site in range(sites)] for pair, rest in zip(pairs, far, strict=True)]
-    document = named(sites, len(pairs)) | {"distances": rows, "objective": draw(weights(len(pairs)))}
+    document: Document = named(sites, len(pairs)) | {"distances": rows, "objective": draw(weights(len(pairs)))}
     k = (sites + 1) // 2
     if problem is Problem.MATROID:
         return document | {"matroid": {"kind": "uniform", "rank": k}}
@@ -106,3 +106,20 @@ def pair_covers(draw: st.DrawFn, problem: Problem, max_sites: int, max_clients: 
         needs = [draw(st.sampled_from((1, 1, 1, 2))) for _ in pairs]
         document["clients"] = labelled(document["clients"], "requirement", needs)
     return document | {"k": k}
+
+
+@st.composite
+def twin_towers(draw: st.DrawFn) -> Document:
+    """Two dangerous clients who need as many facilities and are not in conflict. Each lacks a sliver of volume."""
+    needed, span = draw(st.integers(1, 2)), 100 * draw(st.integers(10, 99))
+    slivers = [Fraction(1, draw(st.sampled_from((100, 60, 1000)))) for _ in range(2)]
+    sites = [(span * draw(st.integers(5, 9)) // 10, sum(slivers, Fraction(0)))]
+    for foot, sliver in zip((0, span), slivers, strict=True):
+        sites += [(foot, 1 - sliver)] + [(foot + draw(st.integers(0, 2)), Fraction(1))] * (needed - 1)
+    line = on_a_line([at for at, _ in sites], [foot + draw(st.integers(-1, 1)) for foot in (0, span, span)])
+    return line | {
+        "clients": labelled(line["clients"], "requirement", [needed] * 3),
+        "objective": draw(weights(3)),
+        "k": 2 * needed,
+        "start": {"y": {f"f{index}": number(volume) for index, (_, volume) in enumerate(sites)}},
+    }

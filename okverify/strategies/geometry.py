@@ -157,3 +157,16 @@ def metrics(
     if not (1 <= min_sites <= max_sites and 1 <= min_clients <= max_clients):
         raise InputError("the numbers of sites and clients must be at least 1, and each minimum at most its maximum")
     return _of_kinds((kind,) if kind else METRIC_KINDS, Size(min_sites, max_sites, min_clients, max_clients))
+
+
+@st.composite
+def non_metrics(draw: st.DrawFn, size: Size) -> Document:
+    """Distances that tend to break the triangle inequality: any table at all, or a plane rounded to whole numbers."""
+    if draw(st.integers(0, 3)) == 3:
+        coordinate = st.integers(0, 4)
+        rounding = draw(st.sampled_from(("down:0", "nearest:0")))
+        return _at(*_places(draw, st.tuples(coordinate, coordinate), size)) | {"round": rounding}
+    sites = draw(st.integers(size.min_sites, min(size.max_sites, 99)))
+    row = st.lists(st.integers(0, 9).map(lambda root: root * root), min_size=sites, max_size=sites)
+    rows = _several(draw, row, size.min_clients, size.max_clients)
+    return named(sites, len(rows)) | {"distances": rows}

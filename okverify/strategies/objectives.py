@@ -36,7 +36,7 @@ def weights(draw: st.DrawFn, count: int) -> list[int | str]:
         return [1] * count
     if shape in ("top", "center"):
         top = 1 + draw(st.integers(0, 99)) % count if shape == "top" else 1
-        return [1] * top + [0] * (count - top)
+        return [int(rank < top) for rank in range(count)]
     if shape == "steps":
         drops = draw(st.lists(st.integers(0, 9), min_size=1, max_size=count))
         levels = [*itertools.accumulate(drops, initial=1)][::-1]
