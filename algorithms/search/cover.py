@@ -1,7 +1,7 @@
 """Search for `center`: cover the clients within a radius below the best one known, again and again.
 
-Each move opens a facility near an uncovered client. Clients that stay uncovered gain weight, which pushes the search out
-of local optima where swap descent sees only a plateau.
+Each move opens a facility near an uncovered client. Clients that stay uncovered gain weight, which pushes the search
+out of local optima where swap descent sees only a plateau.
 """
 
 import numpy as np

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from algorithms.control import Control
+from algorithms.search.cycles import exchange_cycles
 from algorithms.search.landscape import Floats, Indices, Landscape, Surrogate
-from algorithms.search.rules import Budget, Rules, padded
+from algorithms.search.rules import Budget, Independence, Rules, padded
+from algorithms.search.screens import Ledger, dense_changes
 from algorithms.search.state import State
 
 _BATCH_ENTRIES = 1 << 21
@@ -22,6 +24,7 @@ class Descent:
         self.budget = rules if isinstance(rules, Budget) else None
         self.work = 0
         """Roughly, the array entries touched so far."""
+        self._ledger = Ledger(landscape, control)
         self._columns = np.arange(landscape.facilities + (self.budget is not None))
 
     def descend(self, state: State, barred: Sequence[int] = (), price: float | None = None) -> State:
@@ -33,23 +36,26 @@ class Descent:
         while failures < patience and not self.control.expired():
             surrogate = self.landscape.surrogate(state.costs, self.random, blur=failures >= len(batches))
             after = self._step(state, surrogate, batches[turn % len(batches)], barred, price)
+            if after is state and failures == patience - 1 and isinstance(self.rules, Independence):
+                after = self._cycled(state, surrogate, barred)
             failures = failures + 1 if after is state else 0
             state, turn = after, turn + 1
         return state
 
-    def changes(self, state: State, surrogate: Surrogate, candidates: Indices) -> Floats:
-        landscape, slots = self.landscape, len(state.opened)
-        terms = landscape.layers * max(1, len(surrogate.hinges))
-        self.work += _CALL + 2 * slots * len(candidates)
+    def _changes(self, state: State, surrogate: Surrogate, candidates: Indices) -> Floats:
+        terms = self.landscape.layers * max(1, len(surrogate.hinges))
+        self.work += _CALL + 2 * len(state.opened) * len(candidates)
         if self._dense(state):
-            self.work += terms * landscape.clients * len(candidates)
-            return state.dense_changes(surrogate, candidates)
-        self.work += (12 + 4 * terms) * (landscape.layers + 1) * landscape.clients * landscape.facilities // slots
-        changes = state.sparse_changes(surrogate)
-        return changes[:, : len(candidates)] if len(candidates) >= landscape.facilities else changes[:, candidates]
+            self.work += terms * self.landscape.clients * len(candidates)
+            return dense_changes(state, surrogate, candidates)
+        read = self._ledger.pairs_read
+        changes = self._ledger.changes(state, surrogate)
+        self.work += (8 + 4 * terms) * (self._ledger.pairs_read - read)
+        return changes[:, : len(candidates)]
 
     def _dense(self, state: State) -> bool:
-        return len(state.opened) <= 12 * (self.landscape.layers + 1)
+        layers = self.landscape.layers
+        return len(state.opened) <= min(12 * (layers + 1), 400 // layers)
 
     def _batches(self, state: State) -> list[Indices]:
         count = min(self.landscape.table.size // _BATCH_ENTRIES, self.landscape.facilities // 64)
@@ -72,13 +78,26 @@ class Descent:
             closing, opening, surcharges = closing[order], opening[order], surcharges[order]
         nothing, moved = self.landscape.nothing, set[int]()
         for old, new, surcharge in zip(closing.tolist(), opening.tolist(), surcharges.tolist(), strict=True):
-            if old in moved or new in moved:
+            if old in moved or new in moved or self.control.expired():
                 continue
             self.work += _CALL // 12 + 2 * self.landscape.clients
             if state.values_after(old, new) + surcharge < state.value - margin and self._fits(state, old, new, price):
                 self.work += _CALL // 3 + 20 * self.landscape.clients
                 state = state.changed([old], [new])
                 moved |= {old, new} - {nothing}
+        return state
+
+    def _cycled(self, state: State, surrogate: Surrogate, barred: Sequence[int]) -> State:
+        changes = self._changes(state, surrogate, self._columns)[:-1]
+        changes[:, [*state.opened, *barred]] = np.inf
+        self.work += 2 * _CALL + 100 * len(state.opened) ** 2
+        for closing, opening in exchange_cycles(self.rules, np.array(state.opened), changes):
+            opened = set(state.opened)
+            if opened.issuperset(closing) and opened.isdisjoint(opening):
+                self.work += _CALL // 2 + 20 * self.landscape.clients
+                after = state.changed(closing, opening)
+                if after.value < state.value * (1 - _ROUNDING) and self.rules.feasible(after.opened):
+                    state = after
         return state
 
     def _fits(self, state: State, old: int, new: int, price: float | None) -> bool:
@@ -92,7 +111,7 @@ class Descent:
     ) -> tuple[Indices, Indices]:
         """Promising swaps, best first, as the facilities to close and to open."""
         slots = state.slots()[: len(state.opened) + (self.budget is not None)]
-        changes = self.changes(state, surrogate, candidates)[: len(slots)]
+        changes = self._changes(state, surrogate, candidates)[: len(slots)]
         shut = np.zeros(self.landscape.facilities + 1, bool)
         shut[[*state.opened, *barred]] = True
         if self.budget and price is not None:
@@ -118,9 +137,9 @@ class Descent:
         by_candidate = by_candidate[: 2 + len(slots) // 2 if self.landscape.additive else _SHORTLIST]
         cells = np.array(list(dict.fromkeys([*by_slot.tolist(), *by_candidate.tolist()])))
         cells = cells[np.argsort(flat[cells], kind="stable")]
-        count = np.count_nonzero(flat[cells] < 0)
+        count = int(np.count_nonzero(flat[cells] < 0))
         if not self.landscape.additive:
-            count = min(max(count, _SHORTLIST), 4 * _SHORTLIST, np.count_nonzero(flat[cells] < np.inf))
+            count = min(max(count, _SHORTLIST), 4 * _SHORTLIST, int(np.count_nonzero(flat[cells] < np.inf)))
         return slots[cells[:count] // width], candidates[cells[:count] % width]
 
     def repaired(self, facilities: Iterable[int]) -> State:

@@ -67,7 +67,7 @@ class Walk:
             barred.append(new)
             others = [facility for facility in random.permutation(opened).tolist() if facility != old]
             opened = rules.admitted([new, *others, old])
-        if opened == state.opened:
+        if set(opened) == set(state.opened):
             return state
         return state.changed(sorted(set(state.opened) - set(opened)), sorted(set(opened) - set(state.opened)))
 

@@ -46,7 +46,7 @@ class Landscape:
         self.clients, self.facilities = instance.distances.values.shape
         self.nothing = self.facilities
         """A facility far from everyone and always open. Swapping it out is adding; swapping it in is dropping."""
-        self.table, self.faithful = _float_table(instance.distances.values)
+        self.table, self.faithful = _float_table(instance)
         """A row per facility, then one for `nothing`; and whether floats hold every distance exactly."""
         self.requirements = np.array(instance.requirements or [1] * self.clients)
         self.layers = int(self.requirements.max())
@@ -119,10 +119,12 @@ def _coarse_steps(drops: Floats) -> list[tuple[int, float]]:
     ]
 
 
-def _float_table(values: NDArray[Any]) -> tuple[Floats, bool]:
+def _float_table(instance: Instance) -> tuple[Floats, bool]:
+    values = instance.distances.values
     clients, facilities = values.shape
-    # A constant taken off every distance changes no comparison, and floats then see the digits that differ.
-    least = int(values.min())
+    # If all clients pay for equally many distances, a constant taken off each changes no comparison, and floats then
+    # see the digits that differ.
+    least = int(values.min()) if len(set(instance.requirements or ())) < 2 else 0
     spread = int(values.max()) - least
     single = spread < 1 << 22 or values.size > _DOUBLE_ENTRIES
     shift = max(0, spread.bit_length() - 90)

@@ -8,7 +8,7 @@ import numpy as np
 from algorithms import evaluation
 from algorithms.control import Control
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import ZERO, Q
 from algorithms.search.cover import Covering
 from algorithms.search.descent import Descent
 from algorithms.search.iterated import Walk
@@ -68,6 +68,8 @@ class Searcher:
     def deepen(self) -> tuple[int, ...]:
         """A longer search, for when a gap remains. Each call tries new starts."""
         self.deepened = True
+        if not self.best:
+            self.start()
         if self._finished():
             return self.best
         self.control.report("searching further")
@@ -77,11 +79,13 @@ class Searcher:
             return self._polished()
         rounds = min(sites * sites // 64, _ROUNDS_PER_WALK)
         work = (400_000_000 + 120 * self._entries) // _WALKS
+        # With many facilities on a large instance, a new start would not catch up within the work allowed.
+        restarts = len(self.best) <= 24 or work > 50 * self._entries
         for walk in range(min(_WALKS, 1 + sites // 8)):
             if self._finished():
                 break
             # The first and last walks refine the best; those between bring in parts of unrelated solutions.
-            origin = self._fresh() if 0 < walk < _WALKS - 1 else self._current()
+            origin = self._fresh() if restarts and 0 < walk < _WALKS - 1 else self._current()
             self._keep(self._wandered(origin, rounds, work))
         return self._polished()
 
@@ -92,7 +96,7 @@ class Searcher:
             return self.deepen()
         if frozenset(suggestion) not in self._suggested:
             self._suggested.add(frozenset(suggestion))
-            if self.control.expired() or (not self._descent.landscape.faithful and self._rules.feasible(suggestion)):
+            if self._rules.feasible(suggestion):
                 self.offer(suggestion)
             if not self._finished():
                 self._keep(self._walk.settled(self._descent.repaired(suggestion)))
@@ -114,7 +118,7 @@ class Searcher:
         if self.control.expired() or self._rules.size == len(self.instance.facilities):
             self.offer(self.best)
             return True
-        return self.cost == 0
+        return self.cost == ZERO
 
     def _current(self) -> State:
         if self._state is None:
@@ -143,7 +147,7 @@ class Searcher:
         return state
 
     def _cover(self, patience: int) -> None:
-        self.offer(self._covering.tightened(self.best or self.offer(()), patience, 10 * patience))
+        self.offer(self._covering.tightened(self.best, patience, 10 * patience))
 
     def _polished(self) -> tuple[int, ...]:
         """Where floats cannot tell the distances apart and the instance is small, end with exact swaps."""
