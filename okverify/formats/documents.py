@@ -124,8 +124,7 @@ def _matrix(value: object, key: str, rows: _Entries, columns: _Entries, rule: Ru
         raise InputError(f"{key}: expected {len(rows)} rows, one for each {each_row}, found {len(given)}")
     matrix = Matrix(rule)
     for index, row in enumerate(given):
-        cells = row.tolist() if isinstance(row, np.ndarray) and row.dtype.kind in "iu" else row
-        cells = as_list(cells, f"{key}[{index}]")
+        cells: Any = row if type(row) is np.ndarray and row.ndim == 1 else as_list(row, f"{key}[{index}]")
         if len(cells) != len(columns):
             raise InputError(
                 f"{key}[{index}]: expected {len(columns)} entries, one for each {each_column}, found {len(cells)}"

@@ -26,7 +26,7 @@ _CHUNK = 2**20
 def read_json(path: str | os.PathLike[str]) -> Any:
     """Read a JSON file. Integers come as `int` and other numbers as exact rationals; NaN is an error."""
     with in_file(os.fspath(path)):
-        return parse_json(decode(read_bytes(path), "utf-8", []))
+        return parse_json(decode(read_bytes(path), None, []))
 
 
 def parse_json(text: str, *, keep_nan: bool = False) -> Any:

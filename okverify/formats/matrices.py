@@ -57,8 +57,13 @@ def _array(values: Sequence[int]) -> Integers:
     return np.array(values, holding(max(values)))
 
 
-def _plain_row(cells: Sequence[Any]) -> tuple[Integers, int] | None:
+def _plain_row(cells: Sequence[Any] | Integers) -> tuple[Integers, int] | None:
     """The quick way, for rows of unsigned integers and decimals."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
+        # A whole float prints as itself only while its neighbours are at most 1 away.
+        limit = 2 ** (np.finfo(cells.dtype).nmant + 1) if cells.dtype.kind == "f" else 2**63
+        if cells.min() >= 0 and cells.max().item() < min(limit, 2**63) and not (cells % 1).any():
+            return cells.astype(np.int64, copy=False), 1
     kinds = set(map(type, cells))
     if kinds == {int}:
         return (_array(cells), 1) if min(cells) >= 0 and max(cells) < 10**40 else None

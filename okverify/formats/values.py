@@ -19,7 +19,9 @@ def as_list(value: object, place: str) -> Sequence[Any]:
         return value
     if isinstance(value, set | frozenset):
         return sorted(value, key=str)
-    if hasattr(value, "__array__") and (array := np.asarray(value)).ndim:
+    # A masked array must keep its mask, or the gaps would be read as numbers.
+    masked = isinstance(value, np.ndarray) and hasattr(value, "mask")
+    if hasattr(value, "__array__") and (array := np.asanyarray(value) if masked else np.asarray(value)).ndim:
         return list(array)
     raise InputError(f"{place}: expected a list, found {described(value)}")
 

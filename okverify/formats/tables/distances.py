@@ -22,7 +22,8 @@ class DistanceRows:
         self.kept: Sequence[int] = range(len(facilities))
         """The table's facilities that are sites."""
         self.missing = None if missing is None else text(non_negative(missing, "--missing", "a distance"))
-        self._matrix, self._sites, self._gaps = Matrix(rule), sites, 0
+        self._matrix, self._sites = Matrix(rule), sites
+        self._gaps, self._first_gap = 0, ""
         if sites:
             self._keep_only(sites)
 
@@ -55,12 +56,15 @@ class DistanceRows:
         if self.missing is None:
             found = f"{quoted(cell)} is not a distance" if cell else "the cell is empty"
             raise InputError(f"{place(column)}: {found}; --missing D gives such pairs the distance D")
+        self._first_gap = self._first_gap or place(column)
         self._gaps += 1
         return self.missing
 
     def draft(self, clients: tuple[str, ...]) -> Draft:
         if self._gaps:
-            self.notices.append(f"Pairs with no distance were given {self.missing}, from --missing: {self._gaps:,}.")
+            self.notices.append(
+                f"Pairs that --missing gave the distance {self.missing}: {self._gaps:,}. The first: {self._first_gap}."
+            )
         draft = Draft(self.facilities, clients, self._matrix.distances(), notices=self.notices)
         if self._sites:
             rows = [[row] for row in range(len(self.facilities))]

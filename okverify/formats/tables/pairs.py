@@ -22,8 +22,10 @@ def read_pairs(table: Columns, sites: Columns | None, rule: Rule | None, missing
     rows = DistanceRows(list(facilities), sites, rule, missing)
     marks, cells = table.convention(["distance"]), table.cells["distance"]
 
-    def place(found: list[int | None], column: int) -> str:
-        return "--missing" if (row := found[column]) is None else table.place("distance", row)
+    def place(client: str, found: list[int | None], column: int) -> str:
+        if (row := found[column]) is None:
+            return f"the facility {quoted(rows.facilities[column])} and the client {quoted(client)}"
+        return table.place("distance", row)
 
     for client, own_rows in clients.items():
         by_facility: dict[int, int] = {}
@@ -33,10 +35,10 @@ def read_pairs(table: Columns, sites: Columns | None, rule: Rule | None, missing
         found = [by_facility.get(facility) for facility in rows.kept]
         if rows.missing is None and None in found:
             raise InputError(
-                f"there is no row for the facility {quoted(rows.facilities[found.index(None)])} and the client"
-                f" {quoted(client)}; add it, or give every missing pair a distance with --missing D"
+                f"there is no row for {place(client, found, found.index(None))};"
+                " add it, or give every missing pair a distance with --missing D"
             )
-        rows.add(["" if row is None else cells[row] for row in found], marks, functools.partial(place, found))
+        rows.add(["" if row is None else cells[row] for row in found], marks, functools.partial(place, client, found))
     draft = rows.draft(tuple(clients))
     site_rows = [facilities[id] for id in draft.facilities]
     draft.costs, draft.groups = draft.costs or table.costs(site_rows), draft.groups or table.groups(site_rows)

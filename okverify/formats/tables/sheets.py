@@ -4,12 +4,14 @@ import csv
 import functools
 import itertools
 import re
+import statistics
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from algorithms.model.errors import InputError
+from okverify.formats.tables.cells import is_number
 
 SAMPLE = 40
 """The header is looked for in this many rows."""
@@ -89,7 +91,14 @@ def text_sheets(text: str, format: str) -> list[Sheet]:
         raise first_error
     if not sheets:
         raise InputError("every cell is empty")
-    return sorted(sheets, key=lambda sheet: sheet.usual_width == 1)
+    return sorted(sheets, key=_implausibility)
+
+
+def _implausibility(sheet: Sheet) -> tuple[bool, bool, bool, float]:
+    """The right separator sets the numbers free. Names hold spaces too, so those separate only as a last resort."""
+    rows = [[cell for cell in row.cells[:SAMPLE] if cell] for row in sheet.sample]
+    share = statistics.median_high(sum(map(is_number, cells)) / (len(cells) or 1) for cells in rows)
+    return sheet.usual_width == 1, not share, sheet.separator == " ", -share
 
 
 def _rows(lines: list[str], separator: str, skipped: int) -> Iterator[Row]:
