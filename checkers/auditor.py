@@ -98,7 +98,7 @@ class Auditor:
         """Why no record came for a claim. None if the run simply had no use for one."""
         if Stopped in self._facts:
             return NOT_REACHED
-        if self._tallies[RECORDS].violation:
+        if self._tallies[RECORDS].violation or self._last is not Answer:
             return _UNREADABLE.reason
         if Attempt in self._facts and id in self._claims_on({Reference}):
             return NO_REFERENCE

@@ -6,6 +6,7 @@ import importlib
 import json
 import operator
 import pkgutil
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -103,7 +104,7 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
     auditor, records, objections = Auditor(instance), list[Record](), list[tuple[str, Check]]()
     for position, entry in enumerate(document["records"], start=1):
         try:
-            record = msgspec.convert(entry, _any_record(), str_keys=True, dec_hook=_number)
+            record = msgspec.convert(_in_order(entry), _any_record(), str_keys=True, dec_hook=_number)
         except msgspec.ValidationError as error:
             if isinstance(error.__cause__, InputError):
                 raise InputError(f"{name}, record {position}: {error}") from error
@@ -166,8 +167,16 @@ def _canonical(value: Any) -> str:
     return json.dumps(value, sort_keys=True, default=str)
 
 
+def _in_order(value: Any) -> Any:
+    """JSON objects have no order, and other tools may change it. This puts keys that are indices in theirs."""
+    if isinstance(value, dict):
+        return {key: _in_order(value[key]) for key in sorted(value, key=lambda key: (len(key), key))}
+    return [_in_order(entry) for entry in value] if isinstance(value, list) else value
+
+
 def _number(kind: type, value: Any) -> Q:
-    if not isinstance(value, str):
+    """Text that is no number makes a false record. A number past the limits makes a bad file."""
+    if not isinstance(value, str) or not re.fullmatch(r"-?\d[\d./e+-]*", value):
         raise TypeError("expected a number in a string")
     return formats.exact(value, "a number")
 

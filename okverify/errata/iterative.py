@@ -294,8 +294,8 @@ ERRATA = (
         "one-fractional",
         "gap",
         ("theorem-22",),
-        "The proof starts from two fractional variables that sum to 1. The loop can end with just one. The witness starts from an optimal point, "
-        "so that it does not depend on how a solver breaks ties.",
+        "The proof starts from two fractional variables that sum to 1. The loop can end with just one. "
+        "The witness starts from an optimal point, so that it does not depend on how a solver breaks ties.",
         "Open it. The count has room, since k is whole, and its star is within 2 rho U.",
         _line(
             [0, 100], [1, 1, 102, 102], k=2, outliers=1, parameters={"rho": "9/10"}, start={"y": {"f0": 1, "f1": "1/2"}}

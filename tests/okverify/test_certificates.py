@@ -116,13 +116,13 @@ def leaves(value, path=()):
         yield path, value
 
 
-def wildly_wrong(value):
+def wildly_wrong(value, error):
     if isinstance(value, bool):
         return not value
     if isinstance(value, int):
-        return value + 10**15
+        return value + error
     try:
-        return str(Fraction(value) + 10**15)
+        return str(Fraction(value) + error)
     except (TypeError, ValueError):
         return "wrong"
 
@@ -130,12 +130,18 @@ def wildly_wrong(value):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_value_in_the_records_is_checked(name):
     original = certificate(name)
-    unchecked = []
-    for path, value in leaves(original["records"]):
+
+    def rejected(path, value):
         document = copy.deepcopy(original)
-        functools.reduce(lambda inner, key: inner[key], path[:-1], document["records"])[path[-1]] = wildly_wrong(value)
-        if not objections(document):
-            unchecked.append((original["records"][path[0]]["record"], *path[1:]))
+        functools.reduce(lambda inner, key: inner[key], path[:-1], document["records"])[path[-1]] = value
+        return objections(document)
+
+    # A dual can be free in one direction: the proof then stays a proof.
+    unchecked = [
+        (original["records"][path[0]]["record"], *path[1:])
+        for path, value in leaves(original["records"])
+        if not any(rejected(path, wildly_wrong(value, error)) for error in (10**15, -(10**15)))
+    ]
     assert unchecked == []
 
 

@@ -108,7 +108,7 @@ def test_a_crash_exits_4(seven, variants):
         (["--time-limit", "nan"], "--time-limit"),
         (["--seed", "-1"], "--seed"),
         (["--workers", "2"], "--guess enumerate"),
-        (["--guess", "enumerate"], "guesses, and --max-guesses is"),
+        (["--guess", "enumerate", "--max-guesses", "3"], "guesses, and --max-guesses is 3"),
         (["--guess", "enumerate", "--answer-only"], "give one of them"),
         (["--variant", "trial_variants:misspelt"], 'did you mean "lower_bound"'),
         (["--variant", "trial_variants:absent"], "cannot be loaded"),
