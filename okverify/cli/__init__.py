@@ -16,6 +16,7 @@ from okverify.cli.errata import errata
 from okverify.cli.fuzz import fuzz
 from okverify.cli.mutants import mutants
 from okverify.cli.prove import prove
+from okverify.cli.report import report
 from okverify.cli.run import run
 
 COMMANDS = (
@@ -26,6 +27,7 @@ COMMANDS = (
     mutants,
     errata,
     prove,
+    report,
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -4,15 +4,19 @@ import contextlib
 import shlex
 import signal
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
 from algorithms.model.errors import InputError
 from okverify.cli.common import Exit, Json, Verbose, finish, notice, progress
-from okverify.files import require_writable
+from okverify.cli.outputs import require_outputs, save_all
+from okverify.files import write_atomically
+
+if TYPE_CHECKING:
+    from okverify.results import Result
 
 Text: TypeAlias = str | None
 
@@ -63,7 +67,7 @@ def run(
     """Solve an instance, check every claim, and print the answer and the verdicts."""
     from okverify import enumeration, formats, runs, terminal
 
-    _require_outputs({"--certificate": certificate, "--html": html, "--csv": csv}, file, facilities)
+    require_outputs([("--certificate", certificate), ("--html", html), ("--csv", csv)], [file, facilities])
     options = runs.Options(
         guess=guess,
         seed=seed,
@@ -108,23 +112,28 @@ def run(
     if result.violations:
         summary += f"\n\nreplay: {terminal.printable(shlex.join(['okverify', *sys.argv[1:]]))}"
     # The answer is printed even if a file cannot be saved.
-    try:
-        if certificate:
-            result.save(certificate)
-    except InputError as error:
-        notice(str(error), "error")
-        finish(result.to_json() if json else summary, Exit.BAD_INPUT)
-    finish(result.to_json() if json else summary, Exit.VIOLATED if result.violations else Exit.OK)
+    with progress("saving"):
+        inputs = [path for path in (file, facilities) if path]
+        unsaved = save_all(
+            {
+                certificate: result.save,
+                csv: lambda path: _save_assignments(result, path),
+                html: lambda path: _save_page(result, inputs, path),
+            }
+        )
+    finish(result.to_json() if json else summary, unsaved or (Exit.VIOLATED if result.violations else Exit.OK))
 
 
-def _require_outputs(outputs: Mapping[str, Path | None], *inputs: Path | None) -> None:
-    taken = {path.resolve(): "an input file" for path in inputs if path}
-    for option, path in outputs.items():
-        if path:
-            if path.resolve() in taken:
-                raise InputError(f"{option} {path}: this would overwrite {taken[path.resolve()]}")
-            require_writable(path)
-            taken[path.resolve()] = f"the file of {option}"
+def _save_assignments(result: "Result", path: Path) -> None:
+    from okverify.reports.assignments import assignments_csv
+
+    write_atomically(path, assignments_csv(result))
+
+
+def _save_page(result: "Result", inputs: list[Path], path: Path) -> None:
+    from okverify.reports.run_page import run_page
+
+    write_atomically(path, run_page(result, inputs))
 
 
 @contextlib.contextmanager

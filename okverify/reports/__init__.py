@@ -1,0 +1,1 @@
+"""The compliance report, and the page and the table of one run."""

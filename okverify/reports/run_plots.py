@@ -1,0 +1,173 @@
+"""The costs of one run, and the progress of the paper's rounding."""
+
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from algorithms.model.fault_tolerant import (
+    Bundling,
+    Distribution,
+    Filtering,
+    LaminarFamily,
+    ThresholdPoint,
+    UnitVolumes,
+)
+from algorithms.model.iterative import Completion, Iteration, Preselection, Relaxation, Splitting
+from algorithms.model.numbers import Q
+from algorithms.model.records import Attempt, Record, Rounding, Stopped
+from checkers.costs import solution_cost
+from okverify.reports.drawing import BLUE, GREY, ORANGE, Plot, legend_above, scaled
+from okverify.results import Result
+from okverify.terminal import counted, number
+
+_Kind = TypeVar("_Kind", bound=Record)
+_MOST_MARKS = 60
+
+
+def _all(result: Result, kind: type[_Kind]) -> list[_Kind]:
+    return [record for record in result.records if isinstance(record, kind)]
+
+
+def _fractional(values: Sequence[Q]) -> int:
+    return sum(0 < value < 1 for value in values)
+
+
+def costs_plot(result: Result) -> Plot:
+    caption = "The cost is the sum, over the ranks, of service cost times weight. Outliers are left out."
+    return Plot("costs", "Sorted costs and their weights", caption, 2.7, functools.partial(_costs, result))
+
+
+def _costs(result: Result, axes: Axes) -> None:
+    costs, cost_unit = scaled(sorted(result.service_costs.values(), reverse=True))
+    weights, weight_unit = scaled(result.instance.weights)
+    axes.stairs(costs, np.arange(len(costs) + 1) + 0.5, fill=True, color="#8fb4dc", label="service cost (left)")
+    axes.set(xlabel="clients, dearest first", ylabel=f"service cost{cost_unit}", xlim=(0.5, len(weights) + 0.5))
+    axes.set_ylim(0, 1.08 * max(costs, default=0) or 1)
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    right = axes.twinx()
+    line = {"color": ORANGE, "linestyle": "--", "linewidth": 1.6}
+    right.stairs(weights, np.arange(len(weights) + 1) + 0.5, baseline=None, clip_on=False, **line)
+    right.set(ylabel=f"weight{weight_unit}", ylim=(0, 1.08 * max(weights) or 1))
+    right.spines["right"].set_visible(True)
+    axes.plot([], [], label="weight (right)", color=ORANGE, linestyle="--")
+    legend_above(axes, 2)
+
+
+def progress_plot(result: Result) -> Plot | None:
+    """None where the rounding did not get far enough to show."""
+    if _all(result, Attempt):
+        if not _all(result, Rounding):
+            return None
+        caption = "The cost that each guess led to, and the best so far. A guess whose LP has no point has no mark."
+        return Plot("progress", "The enumeration", caption, 2.6, functools.partial(_attempts, result))
+    if iterations := _all(result, Iteration):
+        caption = (
+            "At each solve of the auxiliary LP: the copies of facilities that are still fractional, and the moves made "
+            "there, in which a client becomes full or its ball shrinks."
+        )
+        return Plot("progress", "The rounding loop", caption, 2.6, functools.partial(_loop, iterations))
+    # The members of a distribution that breaks a claim may have no cost.
+    if _all(result, Distribution) and not result.violations:
+        caption = "The rounding draws one solution at random. This is the exact chance of each cost."
+        return Plot("progress", "The rounding's distribution", caption, 2.6, functools.partial(_distribution, result))
+    return None
+
+
+def _loop(iterations: Sequence[Iteration], axes: Axes) -> None:
+    steps = range(1, len(iterations) + 1)
+    fractional = [_fractional(list(iteration.values.values())) for iteration in iterations]
+    moves = [len(iteration.moves) for iteration in iterations]
+    few = len(iterations) <= _MOST_MARKS
+    axes.plot(steps, fractional, "o-" if few else "-", color=BLUE, label="fractional copies", clip_on=False)
+    axes.plot(steps, moves, "s--" if few else "--", color=ORANGE, mfc="none", label="moves", clip_on=False)
+    axes.set(
+        xlabel="solve of the auxiliary LP", xlim=(0.5, len(steps) + 0.5), ylim=(0, 1.1 * max(1, *fractional, *moves))
+    )
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    legend_above(axes, 2)
+
+
+def _attempts(result: Result, axes: Axes) -> None:
+    guess, reached = 0, {}
+    for record in result.records:
+        guess += isinstance(record, Attempt)
+        if isinstance(record, Rounding):
+            reached[guess] = record.cost
+    costs, unit = scaled(list(reached.values()))
+    many = len(costs) > 10 * _MOST_MARKS
+    axes.plot(list(reached), costs, ".", color=GREY, markersize=3, label="a guess", rasterized=many)
+    best = list(itertools.accumulate(costs, min))
+    axes.step([*reached, guess], [*best, best[-1]], where="post", color=BLUE, label="best so far")
+    axes.set(xlabel="guess", ylabel=f"cost{unit}")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    legend_above(axes, 2)
+
+
+def _distribution(result: Result, axes: Axes) -> None:
+    instance, chances = result.instance, dict[Q, Q]()
+    facilities = [copy.facility for copy in _all(result, UnitVolumes)[-1].copies]
+    for cut in _all(result, Bundling)[-1].cuts:
+        facilities.append(facilities[cut.copy])
+    for member in _all(result, Distribution)[-1].members:
+        opened = (facilities[copy] for copy in member.copies)
+        cost = solution_cost(instance, instance.distances.values, opened) * instance.distances.unit
+        chances[cost] = chances.get(cost, Q(0)) + member.probability
+    mean = sum((cost * chance for cost, chance in chances.items()), Q(0))
+    (*costs, expected), unit = scaled([*chances, mean])
+    heights = [float(chance) for chance in chances.values()]
+    axes.vlines(costs, 0, heights, color=BLUE)
+    axes.plot(costs, heights, "o", color=BLUE, label="possible outcome", clip_on=False)
+    axes.axvline(expected, color=ORANGE, linestyle="--", label="expected cost")
+    axes.set(xlabel=f"cost{unit}", ylabel="probability", ylim=(0, 1.05))
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    legend_above(axes, 2)
+
+
+def stages(result: Result) -> Iterator[tuple[str, str]]:
+    """What each of the paper's stages did, in a few words."""
+    if attempts := _all(result, Attempt):
+        yield "Enumeration", f"{len(attempts):,} tried, of which {len(_all(result, Rounding)):,} gave a solution"
+    else:
+        iterations = _all(result, Iteration)
+        for record in result.records:
+            if iterations and record is iterations[0]:
+                moves = sum(len(iteration.moves) for iteration in iterations)
+                yield "Rounding loop", f"{counted(len(iterations), 'solve')}, {counted(moves, 'move')}"
+            elif stage := _stage(record):
+                yield stage
+    if _all(result, Stopped) and len(result.records) > len(("Stopped", "Bound", "Answer")):
+        yield "Stopped", "the later stages did not run"
+
+
+def _stage(record: Record) -> tuple[str, str] | None:
+    match record:
+        case Preselection():
+            return (
+                "Preselection",
+                f"{counted(len(record.preselected), 'site')}; {counted(len(record.clients), 'client')} left",
+            )
+        case Relaxation() | ThresholdPoint():
+            y = list(record.y.values() if isinstance(record, Relaxation) else record.y)
+            return "Relaxation", f"{counted(sum(map(bool, y)), 'site')} in use, {_fractional(y):,} fractional"
+        case Splitting() | UnitVolumes():
+            return "Splitting", f"copies of sites: {len(record.copies):,}"
+        case Completion():
+            left = (record.opened is not None) + (record.closed is not None)
+            return "Last step", f"settles {counted(left, 'fraction')}" if left else "already integral"
+        case Bundling():
+            return "Bundles", f"{len(record.bundles):,}"
+        case Filtering():
+            return "Filtering", counted(len(record.leaders), "dangerous client")
+        case LaminarFamily():
+            return "Laminar family", counted(len(record.sets), "set")
+        case Distribution():
+            return "Distribution", counted(len(record.members), "solution")
+        case Rounding():
+            return "Output", f"opens {counted(len(record.open), 'site')} at cost {number(record.cost)}"
+    return None

@@ -1,0 +1,142 @@
+"""Which runs count as evidence on the paper, and how to repeat each piece of evidence."""
+
+import contextlib
+import platform
+import shlex
+from collections.abc import Iterator
+from importlib import metadata
+from typing import TypeAlias
+
+from algorithms.model.instance import Problem
+from algorithms.model.numbers import Q
+from okverify.campaigns import Campaign
+from okverify.campaigns.judging import _count, _measure_ratios
+from okverify.campaigns.summary import Summary
+from okverify.campaigns.versions import versions
+from okverify.certificates import Checked
+from okverify.reports.document import Source
+from okverify.reports.evidence import Evidence
+from okverify.results import Result
+from okverify.terminal import counted, describe, gap_text, number
+
+CERTIFICATE = "certificate"
+"""In the place of an instance, which may be huge, a certificate's summary holds its name under this key."""
+
+_LIBRARIES = ("gmpy2", "numpy", "z3-solver", "cvc5", "matplotlib")
+_COMMANDS = {"mutants": "okverify mutants", "errata": "okverify errata", "obligations": "okverify prove"}
+_Part: TypeAlias = tuple[int, Problem]
+"""A campaign's place in the evidence, and one of its problems."""
+
+
+def totals(evidence: Evidence) -> dict[Problem, Summary]:
+    """The runs of each problem: campaigns on the paper's own algorithms, then accepted certificates."""
+    total = {problem: Summary() for problem in Problem}
+    for place, problem in _counted(evidence):
+        total[problem].absorb(evidence.campaigns[place][1].problems[problem])
+    for name, checked in evidence.certificates:
+        if checked.accepted and checked.result:
+            total[checked.result.instance.problem].absorb(_summary(name, checked.result))
+    return total
+
+
+def _counted(evidence: Evidence) -> list[_Part]:
+    """A seed draws the same examples again, so only its longest campaign counts, and any with a further failure."""
+    campaigns = [campaign for _, campaign in evidence.campaigns]
+    parts = [
+        (place, problem)
+        for place, campaign in enumerate(campaigns)
+        if campaign.settings.variant is None
+        for problem in campaign.problems
+    ]
+    kept: list[_Part] = []
+    failures: dict[tuple[Problem, int, int, int], set[str]] = {}
+    for place, problem in sorted(parts, key=lambda part: -campaigns[part[0]].problems[part[1]].examples):
+        settings = campaigns[place].settings
+        draws = (problem, settings.seed, settings.max_sites, settings.max_clients)
+        failed = {failure.id for failure in campaigns[place].problems[problem].failures}
+        if draws not in failures or not failed <= failures[draws]:
+            failures.setdefault(draws, set()).update(failed)
+            kept.append((place, problem))
+    return kept
+
+
+def _summary(name: str, result: Result) -> Summary:
+    summary, label = Summary(examples=1), {CERTIFICATE: name}
+    _count(summary, result, label, (0, 0))
+    if result.instance.start is None:
+        _measure_ratios(summary, result.records, Q(result.cost) if result.optimal else None, label, (0, 0))
+    return summary
+
+
+def sources(evidence: Evidence) -> Iterator[Source]:
+    parts = _counted(evidence)
+    for place, (name, campaign) in enumerate(evidence.campaigns):
+        yield _campaign(name, campaign, [each for each in campaign.problems if (place, each) not in parts])
+    for name, checked in evidence.certificates:
+        yield _certificate(name, checked)
+    for name, kind in evidence.listings:
+        yield Source(
+            kind=kind,
+            file=name,
+            status="read" if name else "gathered",
+            detail="Read from the file, not rerun." if name else "Run for this report.",
+            command=_COMMANDS[kind] + (f" --json > {shlex.quote(name)}" if name else ""),
+        )
+
+
+def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> Source:
+    settings = campaign.settings
+    sizes = [summary.examples for summary in campaign.problems.values()]
+    detail = [
+        f"{counted(sum(sizes), 'example')} from seed {settings.seed}, of up to "
+        f"{counted(settings.max_sites, 'site')} and {counted(settings.max_clients, 'client')}.",
+        "Read from the file, not rerun." if name else "Run for this report.",
+    ]
+    command = ["okverify", "fuzz", "--examples", str(max([1, *sizes])), "--seed", str(settings.seed)]
+    command += ["--max-sites", str(settings.max_sites), "--max-clients", str(settings.max_clients)]
+    if set(settings.problems) != set(Problem):
+        command += [word for problem in settings.problems for word in ("--problem", problem.value)]
+    if settings.variant is not None:
+        command += ["--variant", settings.variant]
+        failed = ", ".join(sorted({failure.id for failure in campaign.failures})) or "none"
+        detail.append(f"It ran the variant {settings.variant}, so it is no evidence on the paper. Failures: {failed}.")
+    elif left_out:
+        detail.append(f"Another campaign repeats its examples, which count once: {', '.join(left_out)}.")
+    if not campaign.complete:
+        detail.append("It was interrupted.")
+    if settings.variant is None and settings.versions.get("source") != versions(None)["source"]:
+        detail.append("The code has changed since it ran.")
+    if name:
+        folder, _, file = name.rpartition("/")
+        command += ["--out", folder or "."] if file == "campaign.json" else []
+    return Source(
+        kind="campaign",
+        file=name,
+        status="left out" if len(left_out) == len(campaign.problems) else "read" if name else "gathered",
+        detail=" ".join(detail),
+        command=shlex.join(command),
+        seed=settings.seed,
+        versions=settings.versions,
+    )
+
+
+def _certificate(name: str, checked: Checked) -> Source:
+    detail = "Checked again and rejected. It counts as no support."
+    if checked.accepted and (result := checked.result):
+        detail = f"Checked again. {describe(result.instance)}; cost {number(result.cost)}, {gap_text(result)}."
+    return Source(
+        kind="certificate",
+        file=name,
+        status="accepted" if checked.accepted else "rejected",
+        detail=detail,
+        command=shlex.join(["okverify", "check", name]),
+        violations={verdict.id: dict(verdict.witness) for verdict in checked.violations},
+    )
+
+
+def current_versions() -> dict[str, str]:
+    found = versions(None) | {"python": platform.python_version()}
+    for library in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[library] = metadata.version(library)
+    return found
