@@ -33,7 +33,7 @@ def coverage(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-22.lambda",
+    "theorem-22.increase",
     "parameters",
     "The chosen gamma lies in (0, 1) and makes the near clients' ball the one that 14.2 counts. The two closed forms "
     "for lambda equal the proof's two limits, and the smaller meets Lemma 21's condition lambda / sigma <= 2 / (2 + "
@@ -54,7 +54,7 @@ def robust_parameters(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-22.far",
+    "theorem-22.far-clients",
     "far-client",
     "A step: for a client beyond gamma t' of the closed facility, lambda times its distance to the backup is at most "
     "2 / (2 + delta) times its distance to the closed facility, so its share of that star pays for it.",
@@ -66,7 +66,7 @@ def robust_far(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-22.near",
+    "theorem-22.near-clients",
     "near-radius",
     "A step: a full client within gamma t' of the closed facility has a radius of at least sigma (1 - gamma) t', by "
     "Lemma 20 and 18.3. Theorem 25 takes the same step.",
@@ -80,7 +80,7 @@ def near_radius(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-22.near",
+    "theorem-22.near-clients",
     "near-client",
     "A step: with t = sigma (1 - gamma) t' / (1 + 3 delta / 4), a near client lies in the ball that 14.2 counts at t, "
     "and lambda times its distance to the backup is at most (1 - delta)(1 - delta / 4) t.",
@@ -106,7 +106,7 @@ def budget(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-25.lambda",
+    "theorem-25.increase",
     "parameters",
     "The chosen gamma lies in (0, 1) and has delta sigma (1 - gamma) = 2 gamma. The two closed forms for lambda equal "
     "the proof's two limits, stay below sigma, and at delta = 2/3 are both sigma / (3 + 2 sigma).",
@@ -128,7 +128,7 @@ def knapsack_parameters(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-25.far",
+    "theorem-25.far-clients",
     "far-client",
     "A step: for a client beyond gamma t' of the closed facility, lambda times its distance to the backup is at most "
     "its distance to the closed facility.",
@@ -140,7 +140,7 @@ def knapsack_far(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-25.near",
+    "theorem-25.near-clients",
     "near-client",
     "A step: if one near client's radius R is at least sigma (1 - gamma) t', every near client lies within delta R of "
     "it, and lambda times its distance to the backup is at most (1 - delta) R.",

@@ -25,7 +25,7 @@ def _defaults(problem: Problem) -> tuple[Q, Q]:
 
 
 @obligation(
-    "theorem-5.ratio",
+    "theorem-5.chain",
     "chain",
     "The final chain: 13.3, the bounds on the removed and the remaining clients, Theorem 22 and Lemma 1 together give "
     "the stated ratio, for any parameters.",
@@ -45,7 +45,7 @@ def chain(vary: Vary) -> Implication:
 
 
 @obligation(
-    "theorem-5.ratio",
+    "theorem-5",
     "headline",
     f"At the default delta and tau, the robust ratio {_headline(Problem.ROBUST, 'rho')}",
 )
@@ -57,7 +57,9 @@ def robust(vary: Vary) -> Implication:
     return Implication(_small(Problem.ROBUST, eps, rho), ratio <= allowed)
 
 
-@obligation("theorem-6.matroid", "matroid", f"At the default tau, the matroid ratio {_headline(Problem.MATROID)}")
+@obligation(
+    "theorem-6.matroid", "matroid-headline", f"At the default tau, the matroid ratio {_headline(Problem.MATROID)}"
+)
 def matroid(vary: Vary) -> Implication:
     (eps,), (_, sigma) = reals("eps"), map(number, _defaults(Problem.MATROID))
     allowed = vary(constants.HEADLINES[Problem.MATROID][0], Q(19799, 1000))
@@ -66,7 +68,7 @@ def matroid(vary: Vary) -> Implication:
 
 @obligation(
     "theorem-6.knapsack",
-    "knapsack",
+    "knapsack-headline",
     f"At the default delta and tau, the knapsack ratio {_headline(Problem.KNAPSACK, 'rho')}",
 )
 def knapsack(vary: Vary) -> Implication:

@@ -41,7 +41,7 @@ def second_bound(vary: Vary) -> Implication:
 
 
 @obligation(
-    "lemma-1.shape",
+    "lemma-1.monotone",
     "shape",
     "If f(x) is x times a non-negative slope that never falls as x grows, then f(a x) <= a f(x) <= f(x) "
     "for 0 <= a <= 1.",
@@ -166,7 +166,7 @@ def reduced_optimum(vary: Vary) -> Implication:
 
 
 @obligation(
-    "lemma-4",
+    "lemma-4.sharp",
     "chebyshev",
     "The induction step of Chebyshev's sum inequality, which repairs the bound on the smallest interval: if the "
     "average weight times the summed cost is at most the weighted cost, it stays so when a smallest weight and cost "

@@ -106,7 +106,7 @@ def _meeting(d: Space, tau: Term, radius: Term, other_radius: Term) -> list[Term
 
 
 @obligation(
-    "lemma-20.radius",
+    "lemma-20.core-radius",
     "induction",
     "The induction step: what lies within (tau + 1) / (tau - 1) radii of a client lies within as many radii of a "
     "higher-level client that it evicts. That factor is at least 1, which is the base case.",

@@ -89,7 +89,7 @@ def _circuits(instance: Instance) -> Iterator[tuple[int, ...]]:
                     yield chosen
 
 
-def top_sum(costs: Sequence[Term], size: int) -> tuple[Term, list[Term]]:
+def _top_sum(costs: Sequence[Term], size: int) -> tuple[Term, list[Term]]:
     """A term that can be as small as Top-l of these non-negative costs and no smaller, and its constraints."""
     if size == len(costs):
         return total(costs), []
@@ -120,7 +120,7 @@ def cheaper_than(instance: Instance, opened: Sequence[Term], bound: Q) -> Iterat
     parts = []
     for size, (weight, following) in enumerate(itertools.pairwise([*instance.weights, ZERO]), 1):
         if weight != following:
-            top, constraints = top_sum(costs, len(costs) if size == instance.served else size)
+            top, constraints = _top_sum(costs, len(costs) if size == instance.served else size)
             yield from constraints
             parts.append(number((weight - following) * instance.distances.unit) * top)
     yield total(parts) < number(bound)

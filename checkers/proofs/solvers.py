@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple, TypeAlias
 
 import z3
@@ -12,6 +13,8 @@ from checkers.proofs.terms import Term
 Answer: TypeAlias = Literal["sat", "unsat", "unknown"]
 
 Z3_EFFORT = 20_000_000
+Z3_SECONDS = 120
+"""A last resort, for pivots so slow that the count of steps would not end them."""
 CVC5_LINEAR_EFFORT = 400_000
 CVC5_NONLINEAR_EFFORT = 50_000
 """Smaller, because these steps get slower as they go on."""
@@ -35,10 +38,15 @@ def solve(assertions: Iterable[Term], effort: int, *, linear: bool = True) -> Ou
     formula = z3.And(list(assertions)).translate(context)
     # The default strategy for nonlinear arithmetic switches methods by the clock.
     solver = z3.SimpleSolver(context) if linear else z3.Tactic("qfnra-nlsat", context).solver()
-    # Left to itself, Z3 catches Ctrl-C and lets it pass for a hard problem.
-    solver.set(rlimit=effort, ctrl_c=False)
+    # Left to itself, Z3 catches Ctrl-C and lets it pass for a hard problem. So this thread listens for that.
+    solver.set(rlimit=effort, timeout=Z3_SECONDS * 1000, ctrl_c=False)
     solver.add(formula)
-    answer = solver.check()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            answer = pool.submit(solver.check).result()
+        except KeyboardInterrupt:
+            context.interrupt()
+            raise
     if answer != z3.sat:
         return Outcome("unsat" if answer == z3.unsat else "unknown")
     model = solver.model()

@@ -1,6 +1,8 @@
 import itertools
 import math
 import re
+import signal
+import threading
 from fractions import Fraction
 
 import pytest
@@ -11,7 +13,7 @@ from checkers import catalogue, constants
 from checkers.proofs import Obligation, obligations, reduction, relaxations, rounding_loop, smtlib, solvers
 from checkers.proofs.proving import prove
 from checkers.proofs.registry import ALL_VALUES, Implication, Vary
-from checkers.proofs.terms import dot, number, reals, vector
+from checkers.proofs.terms import dot, flags, number, reals, vector
 
 BY_ID = {each.id: each for each in obligations()}
 x, y = reals("x y")
@@ -143,6 +145,15 @@ def test_the_script_spells_out_what_only_z3_would_read():
 def test_the_script_refuses_other_theories(term):
     with pytest.raises(ValueError, match="outside real arithmetic"):
         smtlib.script([term])
+
+
+def test_ctrl_c_stops_a_hard_question_and_is_no_answer():
+    holes = [flags(f"pigeon_{pigeon}", 14) for pigeon in range(15)]
+    clashes = (z3.And(*pair) for hole in zip(*holes, strict=True) for pair in itertools.combinations(hole, 2))
+    formula = [*map(z3.Or, holes), *map(z3.Not, clashes)]
+    threading.Timer(0.5, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        solvers.solve(formula, 2**31)
 
 
 def test_floats_are_refused():
