@@ -6,6 +6,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -108,6 +109,8 @@ class _Parallel(Executor, ABC):
 def _serve_until_closed(lifeline: Connection) -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A stray print must not land in the parent's JSON.
+    sys.stdout = sys.stderr
 
     def watch() -> None:
         with contextlib.suppress(EOFError, OSError):

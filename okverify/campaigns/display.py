@@ -69,8 +69,9 @@ def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
 
 def _ratio(label: str, ratios: Ratios) -> Iterator[tuple[str, str]]:
     if (worst := ratios.maximum) and worst.proven:
-        seen = f"the paper's rounding is at most {rounded(Q(worst.value), 4)} times in {sum(ratios.histogram):,} runs"
-        yield label, f"{seen}; proven there: {rounded(Q(worst.proven), 4)}"
+        runs = counted(sum(ratios.histogram), "run")
+        seen = f"the paper's rounding has a ratio of at most {rounded(Q(worst.value), 4)} in {runs}"
+        yield label, f"{seen}; proven there: {rounded(Q(worst.proven), 6)}"
 
 
 def _failure(problem: Problem, failure: Failure, variant: str | None) -> Iterator[str]:

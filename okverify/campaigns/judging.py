@@ -54,7 +54,7 @@ class Judge:
             if any(isinstance(record, Stopped) for record in result.records) and not result.violations:
                 raise TimeoutError(f"the paper's stages did not end within {_SECONDS} seconds")
             best = optimum(result.instance, result.instance.distances.values)
-        except Exception as fault:
+        except (Exception, SystemExit) as fault:
             if self.variant and "start" in document and isinstance(fault, InputError):
                 # The start was made for the reference code's LP, and a variant may have another.
                 return self({key: value for key, value in document.items() if key != "start"}, position)

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import math
 import os
+import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from okverify.campaigns.judging import Variant
 from okverify.campaigns.sampling import Enough
 from okverify.campaigns.storage import Folder
 from okverify.campaigns.summary import ENOUGH, Campaign, ClaimCounts, Failure, Gaps, Settings, Summary
-from okverify.campaigns.versions import releases, versions
+from okverify.campaigns.versions import versions
 from okverify.executors import Executor, executor
 from okverify.strategies.objectives import problem_named
 from okverify.variants import stages_for
@@ -37,12 +38,17 @@ class _Order(NamedTuple):
     number: int
     examples: int
     seconds: float
-    releases: dict[str, str]
+    versions: dict[str, str]
 
 
 def _work(order: _Order) -> tuple[Problem, int, Summary]:
-    if releases() != order.releases:
-        raise InputError(f"a worker has {releases()}, but the campaign runs {order.releases}: install the same")
+    if (own := versions(None)) != order.versions:
+        differing = ", ".join(
+            f"{key} {own[key]}, not {want}" for key, want in order.versions.items() if own[key] != want
+        )
+        raise InputError(f"a worker runs other code ({differing}): install the same okverify on all machines")
+    # A worker may lack the variant's module.
+    stages_for(order.source.variant)
     return order.source.problem, order.number, run_batch(order.source, order.number, order.examples, order.seconds)
 
 
@@ -114,7 +120,7 @@ class _Ledger:
             waiting = [problem for problem in self.sources if (problem, number) not in self.counted]
             for place, problem in enumerate(waiting):
                 seconds = control.remaining() / (len(waiting) - place)
-                yield _Order(self.sources[problem], number, count, seconds, releases())
+                yield _Order(self.sources[problem], number, count, seconds, versions(None))
 
     def count(self, pool: Executor, control: Control) -> None:
         self.report()
@@ -197,6 +203,11 @@ def run_campaign(
         raise InputError(f"--seed must be from 0 to 2**64 - 1, not {seed}")
     # An unknown variant is an error here, and not a crash in every example.
     stages_for(variant)
+    if workers > 1:
+        try:
+            pickle.dumps(variant)
+        except (pickle.PicklingError, AttributeError, TypeError) as fault:
+            raise InputError(f"the variant cannot be sent to workers ({fault}): name it as module:object") from None
     if examples is None and seconds is None:
         examples = DEFAULT_EXAMPLES
     control = Control(seconds)

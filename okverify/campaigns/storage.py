@@ -63,6 +63,9 @@ def _flaws(summary: Summary) -> Iterator[str]:
             yield f"{claim.id} is violated {claim.violated} times, but the failures say {failed.get(claim.id, 0)}"
     if summary.crashed != sum(failure.examples for failure in summary.failures if failure.kind == "crash"):
         yield f"{summary.crashed} examples crashed, but the failures say otherwise"
+    for failure in summary.failures:
+        if not all(isinstance(failure.instance.get(key), list) for key in ("facilities", "clients")):
+            yield f"the failure {failure.id} has no instance"
     for name, count in (summary.branches | summary.statements).items():
         if count > judged:
             yield f"{name} is counted {count} times, but {judged} examples were checked"

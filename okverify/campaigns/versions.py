@@ -15,7 +15,7 @@ _PACKAGES = ("algorithms", "checkers", "okverify")
 
 
 @functools.cache
-def releases() -> dict[str, str]:
+def _releases() -> dict[str, str]:
     return {name: metadata.version(name) for name in _LIBRARIES}
 
 
@@ -32,7 +32,11 @@ def versions(variant: Variant) -> dict[str, str]:
     """The releases, and a digest of okverify's source and of the files that define the variant's stages."""
     digest = hashlib.sha256(_own_source())
     for _, replacement in sorted(replacements(variant or {}).items()):
-        file = getattr(inspect.getmodule(getattr(replacement, "func", replacement)), "__file__", None)
+        function = getattr(replacement, "func", replacement)
+        if inspect.isfunction(function):
+            # Two variants from one file differ in where their functions stand.
+            digest.update(f"{function.__qualname__}:{function.__code__.co_firstlineno}".encode())
+        file = getattr(inspect.getmodule(function), "__file__", None)
         if file and Path(file).is_file():
             digest.update(Path(file).read_bytes())
-    return releases() | {"source": digest.hexdigest()[:16]}
+    return _releases() | {"source": digest.hexdigest()[:16]}

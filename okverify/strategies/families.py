@@ -105,13 +105,14 @@ _FAMILIES = (
     _Family("towers", _towers, (0, 0, 0, 9), 6, 4),
     _Family("seesaw", lambda draw, scope: draw(gadgets.seesaws(scope.clients)), (3, 0, 0, 0), 2, 6),
     _Family("budget-seesaw", lambda draw, scope: draw(gadgets.budget_seesaws(scope.clients)), (0, 0, 3, 0), 3, 3),
-    _Family("sparse", _sparse, (3, 0, 4, 0)),
+    _Family("sparse", _sparse, (2, 0, 4, 0)),
     _Family(
         "three-stars", lambda draw, scope: _started(draw, draw(gadgets.three_stars(scope.clients))), (3, 0, 0, 0), 3, 9
     ),
     _Family("bad-reference", _bad_reference, (2, 3, 3, 2)),
     _Family("integrality-gap", _integrality_gap, (2, 3, 2, 3), 4, 6),
     _Family("crowd", lambda draw, scope: draw(gadgets.crowds(scope.clients)), (1, 0, 0, 0), 1, 4),
+    _Family("uneven-crowd", lambda draw, scope: draw(gadgets.uneven_crowds(scope.clients)), (1, 0, 0, 0), 2, 4),
     _Family("preselected-copies", lambda draw, _: draw(gadgets.preselected_copies()), (1, 0, 0, 0), 1, 4),
     _Family("twin-towers", lambda draw, _: draw(gadgets.twin_towers()), (0, 0, 0, 1), 5, 3),
     _Family("non-metric", _non_metric, (1, 1, 1, 1), 2, 2),

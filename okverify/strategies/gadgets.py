@@ -76,6 +76,18 @@ def crowds(draw: st.DrawFn, max_clients: int) -> Document:
 
 
 @st.composite
+def uneven_crowds(draw: st.DrawFn, max_clients: int) -> Document:
+    """The first three of a crowd use up its large radii. The next is a little nearer, so the LP wants it.
+
+    Its radius comes from a site that stays closed, and reaches the open one only when stretched by 1 + 3 delta / 4.
+    """
+    far = 10 * draw(st.integers(10, 30))
+    nearer = [far - 1] * draw(st.integers(1, min(4, max_clients - 3)))
+    line = on_a_line([0, far + far * draw(st.integers(66, 78)) // 100], [far] * 3 + nearer)
+    return _serving(line, 1, k=1) | {"reference": {"open": ["f0"]}}
+
+
+@st.composite
 def preselected_copies(draw: st.DrawFn) -> Document:
     """Half of a preselected facility goes to one far client and half to three near ones, who cost a little more."""
     near = 10 * draw(st.integers(1, 20))
@@ -83,7 +95,9 @@ def preselected_copies(draw: st.DrawFn) -> Document:
     line = on_a_line([0], [far, near, near, near])
     halves = {client["id"]: {"f0": number(Fraction(1, 2))} for client in line["clients"]}
     reference = {"open": ["f0"], "served": ["c1", "c2"]}
-    return _serving(line, 2, k=1) | {"reference": reference, "start": {"y": {"f0": 1}, "x": halves}}
+    # At this tau the far client is at most one level above the others, so it stays cheaper than the three together.
+    chosen = {"parameters": {"tau": "11/4"}, "reference": reference, "start": {"y": {"f0": 1}, "x": halves}}
+    return _serving(line, 2, k=1) | chosen
 
 
 @st.composite

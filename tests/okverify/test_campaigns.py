@@ -201,6 +201,16 @@ def test_other_settings_or_code_are_refused_and_nothing_is_lost(saved, monkeypat
     assert load_campaign(folder) == campaign
 
 
+def test_workers_need_the_same_code_and_the_variant():
+    with pytest.raises(InputError, match="a worker runs other code .hypothesis .*, not 1.0"):
+        running._work(running._Order(Source(Problem.ROBUST), 0, 1, 1, {"hypothesis": "1.0"}))
+    with pytest.raises(InputError, match="cannot be loaded"):
+        running._work(running._Order(Source(Problem.ROBUST, variant="absent:X"), 0, 1, 1, running.versions(None)))
+    with pytest.raises(InputError, match="cannot be sent to workers"):
+        run_campaign(variant={"final_answer": lambda *_: None}, workers=2)
+    assert running.versions(OVERSTATED) != running.versions(BRITTLE)
+
+
 def test_a_time_limit_still_gives_each_problem_an_example():
     campaign = run_campaign(seconds=1e-6)
     assert campaign.complete and [summary.examples for summary in campaign.problems.values()] == [1, 1, 1, 1]

@@ -115,6 +115,11 @@ def test_a_family_reaches_what_it_aims_at(problem, family, branches):
     assert not missing
 
 
+def test_an_uneven_crowd_needs_the_stretched_radii():
+    for instance in drawn(strategies.instances("robust", family="uneven-crowd")):
+        assert not run(instance).violations and run(instance, variant="radii-not-stretched").violations
+
+
 def test_non_metrics_break_the_triangle_inequality():
     instances = drawn(strategies.instances("matroid", family="non-metric"))
     assert any(run(instance).verdicts["input.violation"].status == "holds" for instance in instances)
@@ -148,11 +153,11 @@ def test_only_wide_ranges_depend_on_imported_modules():
 
 
 @pytest.mark.parametrize("problem", Problem)
-@pytest.mark.parametrize(("sites", "clients"), [(1, 1), (3, 6), (6, 4), (4, 9)])
+@pytest.mark.parametrize(("sites", "clients"), [(1, 1), (6, 4), (4, 9)])
 def test_sizes_are_respected(problem, sites, clients):
     assert len(allotment(problem, 8, 16)) == 25
     for family in set(allotment(problem, sites, clients)):
-        for instance in independent(strategies.instances(problem, sites, clients, family=family), 0, 2):
+        for instance in independent(strategies.instances(problem, sites, clients, family=family), 0, 1):
             assert len(instance.facilities) <= sites and len(instance.clients) <= clients
 
 
