@@ -31,6 +31,10 @@ class Constraint(ABC):
         opened = np.array([*case.opened.tolist(), *opens], np.intp)
         return replace(case, opened=opened, free=case.free[~np.isin(case.free, [*opens, *closes])])
 
+    def vacancies(self, case: Case) -> int:
+        """At most this many free facilities can open together."""
+        return len(case.free)
+
     @abstractmethod
     def candidates(self, case: Case) -> int:
         """How many sets `completions` looks at."""

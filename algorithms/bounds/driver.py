@@ -1,14 +1,17 @@
 """From an answer to a bound with its proof."""
 
+import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
-from algorithms.bounds.exact import Exact, Multipliers
+from algorithms.bounds.ascent import Ascent
+from algorithms.bounds.effort import Effort
+from algorithms.bounds.exact import Exact
+from algorithms.bounds.radii import Radii
+from algorithms.bounds.tree import Tree, is_small
 from algorithms.control import Control
-from algorithms.model.bound import MOST_CANDIDATES, Bound, Enumeration, Leaf
+from algorithms.model.bound import AnyStep, Bound, Enumeration, Leaf
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import ZERO, Q
 
 
 def prove(
@@ -19,13 +22,42 @@ def prove(
     gap: Q | None,
     control: Control,
 ) -> tuple[tuple[int, ...], Bound]:
+    """The best answer known at the end, and a bound within `gap` of it unless time runs out.
+
+    Without a gap, a fixed amount of work is done. `improve` searches from the facilities it is given, or harder if
+    given none, and returns a feasible set.
+    """
     exact = Exact(instance)
-    if exact.constraint.candidates(exact.root) <= MOST_CANDIDATES and (found := exact.enumerate(exact.root)):
-        cost, opened = found
-        best = opened if cost < exact.cost(incumbent) else incumbent
-        return best, Bound(cost * exact.unit, (Enumeration(cost * exact.unit),))
-    slope = 0 if exact.outliers else exact.weights[-1]
-    prices = [slope * each for each in np.asarray(exact.distances.min(axis=1)).tolist()]
-    step, _ = exact.relax(exact.root, Multipliers(Q(1), [exact.dearest or 1], [[slope] * exact.clients], prices))
-    value = max(0, exact.rounded_up(step.revenue - step.rebate, Q(1))) * exact.unit
-    return incumbent, Bound(value, (step, Leaf(value)))
+    budget = _default_work(exact) if gap is None else math.inf
+    effort = Effort(exact, incumbent, improve, budget, control)
+    steps: list[AnyStep]
+    if is_small(exact, exact.root) and (value := effort.enumerate(exact.root)) is not None:
+        steps = [Enumeration(value * exact.unit)]
+    elif effort.cost == 0 or control.expired():
+        value, steps = 0, [Leaf(ZERO)]
+    elif exact.most_needed == 1 and not any(exact.weights[exact.outliers + 1 :]):
+        value, steps = Radii(effort, gap or ZERO).prove()
+    else:
+        value, steps = _branch(effort, gap or ZERO)
+    return effort.best, Bound(value * exact.unit, tuple(steps))
+
+
+def _default_work(exact: Exact) -> float:
+    """Hundredths of a second on tiny instances, a second on small ones, and some hundred steps on the largest."""
+    entries = exact.distances.size
+    return min(200 * entries, 1e6 + 2 * entries, 4e6 + 0.3 * entries)
+
+
+def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
+    exact, ascent = effort.exact, Ascent(effort, gap)
+    tree = Tree(effort, ascent, exact.root, ascent.start())
+    effort.control.report("bounding")
+    while not tree.finished():
+        tree.grow()
+        if tree.finished() or effort.spent():
+            break
+        effort.control.report(f"bounding: {tree.cases} cases, gap {1 - tree.frontier() / effort.cost:.3%}")
+        effort.search_if_due()
+    value, steps = tree.proof()
+    assert value is not None, "the best answer is in one of the cases"
+    return value, steps

@@ -13,6 +13,7 @@ from algorithms.model.instance import Instance
 from algorithms.model.numbers import Integers, Q
 
 _BLOCK = 2**16
+_NO_ADDITION = np.zeros((1, 0), np.intp)
 
 
 @dataclass(frozen=True)
@@ -49,30 +50,29 @@ class Exact:
         self._ascending = np.array(self.weights[::-1], self._kind)
         self.root = self.constraint.decide(Case(np.arange(0), np.arange(self.facilities)))
 
-    def service_costs(self, sets: Indices) -> Integers:
-        """A row for each set of facilities, and a column for each client."""
-        block = self.distances.T[sets].astype(self._kind, copy=False)
+    def service_costs(self, opened: Sequence[int] | Indices, additions: Indices = _NO_ADDITION) -> Integers:
+        """A column for each client, and a row for each row of facilities to open as well."""
+        rows = self.distances.T
         if self.most_needed == 1:
-            return np.asarray(block.min(axis=1))
+            nearest = rows[np.asarray(opened)].min(axis=0, initial=self.dearest)
+            return np.asarray(np.minimum(rows[additions].min(axis=1, initial=self.dearest), nearest), self._kind)
+        nearest = np.sort(rows[np.asarray(opened)], axis=0)[: self.most_needed]
+        block = np.concatenate([np.tile(nearest, (len(additions), 1, 1)), rows[additions]], axis=1).astype(self._kind)
         return np.sort(block, axis=1)[:, : self.most_needed].cumsum(axis=1)[:, self.needs - 1, np.arange(self.clients)]
 
-    def costs(self, sets: Indices) -> Integers:
-        return np.sort(self.service_costs(sets), axis=1) @ self._ascending
-
     def cost(self, opened: Sequence[int]) -> int:
-        return int(self.costs(np.array([opened]))[0])
+        return int(np.sort(self.service_costs(opened)[0]) @ self._ascending)
 
     def enumerate(self, case: Case) -> tuple[int, tuple[int, ...]] | None:
         """The cost and the facilities of the case's cheapest completion, if it has any."""
         found = []
         for sets in self.constraint.completions(case):
             if sets and len(case.opened) + len(sets[0]) >= self.most_needed:
-                whole = np.hstack([np.tile(case.opened, (len(sets), 1)), np.array(sets, np.intp)])
-                costs = self.costs(whole)
-                found.append((int(costs.min()), tuple(sorted(whole[costs.argmin()].tolist()))))
+                costs = np.sort(self.service_costs(case.opened, np.array(sets, np.intp)), axis=1) @ self._ascending
+                found.append((int(costs.min()), tuple(sorted([*case.opened.tolist(), *sets[costs.argmin()]]))))
         return min(found, default=None)
 
-    def rounded_up(self, scaled: int, scale: Q) -> int:
+    def rounded_up(self, scaled: int | Q, scale: Q) -> int:
         return -int(-scaled // (scale * self.grid)) * self.grid
 
     def relax(self, case: Case, multipliers: Multipliers) -> tuple[Relaxation, Rebate]:

@@ -1,0 +1,53 @@
+"""What a fractional solution says about slopes and thresholds."""
+
+import numpy as np
+
+from algorithms.bounds.bands import Bands, main_drop
+from algorithms.bounds.cases import Floats
+from algorithms.model.bound import CostSplit
+
+
+class Assignment:
+    """Each client takes what it needs from its nearest facilities, as far as they are open."""
+
+    def __init__(self, bands: Bands, distances: Floats, openness: Floats) -> None:
+        self._bands, needs = bands, bands.scaled.exact.needs
+        support = np.flatnonzero(openness >= 0.02 * openness.max())
+        block = distances[support]
+        order = block.argsort(axis=0)
+        taken = np.minimum(openness[support][order].cumsum(axis=0), needs)
+        taken[-1] = needs
+        depth = 1 + int((taken < needs).any(axis=1).sum())
+        self._shares = np.diff(taken[:depth], axis=0, prepend=0)
+        self._distances = np.take_along_axis(block, order[:depth], axis=0).astype(float)
+        self.work = 100 + block.size / 40
+
+    def overlaps(self) -> Floats:
+        """How much of each client's cost lies in each band, on average."""
+        parts = zip(self._bands.bottoms[:, 0], self._bands.widths[:, 0], strict=True)
+        return np.array([(self._shares * (self._distances - low).clip(0, width)).sum(axis=0) for low, width in parts])
+
+    def split(self, least_loss: float) -> CostSplit | None:
+        """Split on the threshold that the relaxation loses most by not knowing, if that is more than `least_loss`."""
+        bands, scaled = self._bands, self._bands.scaled
+        used = self._shares > 0
+        order = np.argsort(-self._distances[used])
+        costs, counts = self._distances[used][order], self._shares[used][order].cumsum()
+        overlaps = self.overlaps()
+        best = None
+        for index in bands.adjustable:
+            band, low, width = bands.bands[index], bands.bottoms[index, 0], bands.widths[index, 0]
+            if (main := main_drop(band.weights)) is None:
+                continue
+            count, drop = main
+            dearest = np.diff(np.minimum(counts, count), prepend=0) @ (costs - low).clip(0, width)
+            loss = float(drop * (dearest - np.sort(overlaps[index])[-count:].sum()))
+            high = max(low, min(low + width, costs[0]))
+            crossing = costs[min(int(counts.searchsorted(count)), len(costs) - 1)]
+            # Near where the fractional solution has the threshold, but far enough inside to narrow both halves.
+            middle = np.clip(crossing, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high)
+            spacing = scaled.exact.spacing
+            threshold = min(max(int(middle) * scaled.length // spacing * spacing, band.bottom), band.top - 1)
+            if loss > least_loss:
+                least_loss, best = loss, CostSplit(count, threshold)
+        return best

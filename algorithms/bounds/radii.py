@@ -1,0 +1,66 @@
+"""The bound for the center objective: the largest radius that is shown to be needed."""
+
+import numpy as np
+
+from algorithms.bounds.cases import Floats
+from algorithms.bounds.covering import Cover
+from algorithms.bounds.effort import Effort
+from algorithms.bounds.exact import Multipliers
+from algorithms.bounds.tree import Tree
+from algorithms.model.bound import AnyStep, CostSplit, Leaf
+from algorithms.model.numbers import ZERO, Q
+
+
+class Radii:
+    """Bisects on the distances, again and again, with ever larger trees. The radius wanted is tried first."""
+
+    def __init__(self, effort: Effort, gap: Q) -> None:
+        self._effort, self._exact, self._gap = effort, effort.exact, gap
+        self._weight, distances = self._exact.weights[self._exact.outliers], self._exact.distances
+        self._radii = np.unique(distances[(distances > 0) & (distances <= effort.cost // self._weight)])
+        self._trees: dict[int, tuple[Cover, Tree[Floats]]] = {}
+
+    def prove(self) -> tuple[int, list[AnyStep]]:
+        effort = self._effort
+        proven, cases = -1, 1
+        while proven < self._wanted() and not effort.spent():
+            wanted = probe = high = self._wanted()
+            while proven < high and wanted == self._wanted() and not effort.spent():
+                if self._needed(probe, cases if probe == wanted else 1 + cases // 8):
+                    proven = probe
+                else:
+                    high = probe - 1
+                probe = (proven + high + 1) // 2
+            if wanted == self._wanted():
+                cases = max(32, 4 * cases)
+            self._trees = {index: each for index, each in self._trees.items() if index >= proven}
+        return self._proof(proven) if proven >= 0 else (0, [Leaf(ZERO)])
+
+    def _wanted(self) -> int:
+        """The position of the least radius that is within the gap; -1 if 0 is."""
+        radius = -int(-self._effort.cost * (1 - self._gap) // self._weight)
+        return int(self._radii.searchsorted(radius)) if radius > 0 else -1
+
+    def _needed(self, index: int, cases: int) -> bool:
+        """Whether a tree of this many cases shows that no solution does with less than this radius."""
+        effort, radius = self._effort, int(self._radii[index])
+        if index not in self._trees:
+            cover = Cover(effort, radius)
+            nearer, _ = self._exact.root.split_by_cost(self._exact.outliers + 1, radius - 1)
+            self._trees[index] = cover, Tree(effort, cover, nearer, cover.start())
+        cover, tree = self._trees[index]
+        while not tree.finished() and tree.cases < cases and index <= self._wanted() and not effort.spent():
+            effort.search_if_due()
+            effort.control.report(f"bounding the radius: {tree.cases} cases")
+            tree.grow()
+        cover.rest()
+        # An enumeration ends its case even if it finds a smaller radius, but then the answer has that radius.
+        return tree.finished() and cover.cutoff() <= effort.cost
+
+    def _proof(self, index: int) -> tuple[int, list[AnyStep]]:
+        exact, radius = self._exact, int(self._radii[index])
+        split, value = CostSplit(exact.outliers + 1, radius - 1), radius * self._weight
+        _, farther = exact.root.split_by_cost(split.count, split.threshold)
+        nothing = [0] * exact.clients
+        plain, _ = exact.relax(farther, Multipliers(Q(1), [radius], [nothing], nothing))
+        return value, [split, *self._trees[index][1].proof()[1], plain, Leaf(value * exact.unit)]

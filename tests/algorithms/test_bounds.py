@@ -1,0 +1,141 @@
+import dataclasses
+import itertools
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from algorithms import evaluation, search
+from algorithms.bounds import prove
+from algorithms.bounds.bands import _projected
+from algorithms.control import Control
+from algorithms.model.bound import CostSplit, Enumeration, Relaxation
+from algorithms.model.geometry import Distances
+from algorithms.model.numbers import ZERO, Q
+from okverify.formats import from_document, load
+from tests.support import brute
+from tests.support.bounds import MAGNITUDES, OBJECTIVES, PROBLEMS, objections, random_instance, unaided_proof
+from tests.support.builders import on_a_line
+
+seeds = st.integers(0, 99)
+
+
+class Countdown(Control):
+    """Expires after being asked so many times."""
+
+    def __init__(self, questions):
+        super().__init__()
+        self.left = questions
+
+    def expired(self):
+        self.left -= 1
+        return self.left < 0
+
+
+def solved(instance, gap=ZERO):
+    result = search.solve(instance, search.Stages(), seed=0, gap=gap, control=Control())
+    assert not objections(instance, result.open, result.bound)
+    return evaluation.cost(instance, result.open), result.bound
+
+
+def scattered(points, **keys):
+    draw = random.Random(points)
+    places = [{"id": str(index), "at": [draw.randrange(1000), draw.randrange(1000)]} for index in range(points)]
+    return from_document({"facilities": places, "clients": places, **keys})
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@settings(max_examples=4)
+@given(seed=seeds, magnitude=st.sampled_from(MAGNITUDES))
+def test_branching_alone_reaches_the_optimum(problem, objective, seed, magnitude):
+    instance = random_instance(seed, problem, objective, magnitude, sites=6, clients=9)
+    opened, bound = unaided_proof(instance)
+    assert brute.feasible(instance, opened)
+    assert bound.value == brute.cost(instance, opened) == brute.optimum(instance)
+    assert not objections(instance, opened, bound)
+
+
+@settings(max_examples=80)
+@given(seeds, st.sampled_from(PROBLEMS), st.sampled_from(OBJECTIVES), st.sampled_from(MAGNITUDES))
+def test_default_effort_settles_tiny_instances_in_one_step(seed, problem, objective, magnitude):
+    instance = random_instance(seed, problem, objective, magnitude, sites=8, clients=16)
+    first = search.completed(instance, ())
+    opened, bound = prove(instance, first, lambda _: first, gap=None, control=Control())
+    assert bound.proof == (Enumeration(brute.optimum(instance)),)
+    assert bound.value == brute.cost(instance, opened)
+    assert not objections(instance, opened, bound)
+
+
+@given(seeds, st.sampled_from(PROBLEMS), st.sampled_from(OBJECTIVES), st.sampled_from([0, 1, 2, 5, 30, 200, 700]))
+def test_the_bound_is_valid_whenever_time_runs_out(seed, problem, objective, questions):
+    instance = random_instance(seed, problem, objective)
+    control = Countdown(questions)
+    opened, bound = unaided_proof(instance, control=control)
+    assert bound.value <= brute.optimum(instance)
+    assert not objections(instance, opened, bound)
+    assert control.left > -12
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from(PROBLEMS), st.sampled_from(OBJECTIVES), st.sampled_from([Q(1, 50), Q(1, 3), Q(1), Q(2)]))
+def test_the_gap_asked_for_is_reached(seed, problem, objective, gap):
+    instance = random_instance(seed, problem, objective)
+    opened, bound = unaided_proof(instance, gap)
+    assert (1 - gap) * brute.cost(instance, opened) <= bound.value <= brute.optimum(instance)
+    assert not objections(instance, opened, bound)
+
+
+def test_thresholds_are_not_split_for_ever_where_floats_are_blind():
+    instance = random_instance(1037, "robust", "centdian", "beyond", sites=8, clients=11)
+    assert unaided_proof(instance)[1].value == brute.optimum(instance)
+
+
+def test_an_answer_that_costs_nothing_is_optimal():
+    assert solved(on_a_line([0] * 30, [0] * 30, k=9))[1].value == 0
+    assert solved(dataclasses.replace(scattered(30, k=9), weights=(ZERO,) * 30))[1].value == 0
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"outliers": 5}, {"objective": "center"}, {"objective": "center", "outliers": 3}, {"objective": "top:8"}],
+)
+def test_relaxations_settle_what_is_too_large_to_enumerate(keys):
+    cost, bound = solved(scattered(60, k=8, **keys))
+    assert bound.value == cost
+    assert len(bound.proof) < 300 and any(isinstance(step, Relaxation) for step in bound.proof)
+    assert any(isinstance(step, CostSplit) for step in bound.proof) == ("objective" in keys)
+
+
+def test_distances_beyond_machine_integers_are_bounded_as_well_as_small_ones():
+    small = scattered(40, k=6, round="nearest")
+    large = dataclasses.replace(small, distances=Distances(small.distances.values.astype(object) * 10**30, Q(1)))
+    assert solved(large)[1].value == 10**30 * solved(small)[0]
+
+
+def test_default_effort_repeats_and_bounds_falling_weights_closely():
+    instance = scattered(40, k=6, objective=list(range(40, 0, -1)))
+    cost, bound = solved(instance, gap=None)
+    assert bound.value >= Q(97, 100) * cost
+    assert solved(instance, gap=None) == (cost, bound)
+
+
+def test_projection_finds_the_nearest_point_of_the_permutohedron():
+    weights, draw = np.array([1, 0.5, 0.5, 0]), np.random.default_rng(0)
+    corners = np.array(list(itertools.permutations(weights)))
+    for point in draw.normal(size=(30, 4)):
+        nearest = _projected(point, weights)
+        assert nearest.sum() == pytest.approx(2)
+        assert (np.sort(nearest)[::-1].cumsum() <= weights.cumsum() + 1e-9).all()
+        assert ((corners - nearest) @ (point - nearest) <= 1e-9).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "optimum"),
+    [("pmed6", "median", 7824), ("pmed15", "median", 1729), ("pmed6", "center", 84), ("pmed15", "center", 18)],
+)
+def test_published_optima_are_proven(data, name, objective, optimum):
+    cost, bound = solved(load(data / "orlib" / f"{name}.txt", objective=objective))
+    assert cost == bound.value == optimum
