@@ -66,7 +66,7 @@ def _plain_row(cells: Sequence[Any] | Integers) -> tuple[Integers, int] | None:
             return cells.astype(np.int64, copy=False), 1
     kinds = set(map(type, cells))
     if kinds == {int}:
-        return (_array(cells), 1) if min(cells) >= 0 and max(cells) < 10**40 else None
+        return (_array(list(cells)), 1) if min(cells) >= 0 and max(cells) < 10**40 else None
     if kinds <= {float, np.float64, np.float32, np.float16}:
         cells = list(map(str, cells))
     elif not all(issubclass(kind, str) for kind in kinds):

@@ -87,6 +87,9 @@ def test_the_clean_tables_hold_what_they_say(tmp_path):
         (",A,B\n10,1,2\n20,3,4", {}, "A B", "10 20"),
         (",0,1\n0,1,2\n1,3,4", {}, "0 1", "0 1"),
         ("A,B\np,1,2\nq,3,4", {}, "A B", "p q"),
+        ("Distances, in km\n,A,B\np,1,2\nq,3,4", {}, "A B", "p q"),
+        (",A;,B\np;,1,2\nq;,3,4", {}, "A; B", "p; q;"),
+        (',"""A"" ,",B\np,1,2\nq,3,4', {}, '"A" , B', "p q"),
         ("id,5,6\n7,1,2\n8,3,4", {}, "5 6", "7 8"),
         ("A,client,B,note\n1,p,2,fine\n3,q,4,fine", {}, "A B", "p q"),
         ("client,demand,A,B\np,9,1,2\nq,9,3,4", {}, "A B", "p q"),
@@ -156,6 +159,8 @@ def test_layouts_of_two_points(tmp_path, content, options):
         ("NaN,1,2\n1,0,3\n2,3,0", {}, 'line 1, column 1: "NaN" is not a distance'),
         (",1.5,2\n1.5,0,3\n2,3,0", {}, "line 1, column 1: the cell is empty"),
         ("0,1,2\n1,0\n2,3,0", {}, "line 2: 2 cells, where line 1 has 3"),
+        ("facility,client,far\n1,2,3", {}, "pairs need facility, client and distance"),
+        (b"1," * 300_000, {}, "line 1: there are more columns than the limit of 200,000"),
         (",A,A\np,1,2", {}, 'duplicate id "A"'),
         ("facility,client,distance\nA,p,1\nB,q,2", {}, 'no row for the facility "B" and the client "p"'),
         ("facility,client,distance\nA,p,1\nA,p,2", {}, 'line 3: the facility "A" and the client "p" already have'),
@@ -187,7 +192,7 @@ def test_refusals(tmp_path, content, options, words):
         ("x;y\n1.234;2", "--decimal comma"),
         ("id,x,y\na,1,2\nTotal,1,2", '"Total" on line 3'),
         ("from,to,km\nA,p,1", 'Facilities were read from the column "from"'),
-        ("Ort,Rechts,Hoch\na,1,2\nb,1,2\nc,1,2\nd,1,2", "If it lists points or pairs"),
+        ("Ort,Rechts,Hoch\na,1,2\nb,1,2\nc,1,2\nd,1,2", "If it lists points"),
         ("tract,A,B\n601,1,2\n602,3,4\n603,5,6", "--format matrix:both"),
         (",A,B\nB,0.3,1\nA,1,0.3", "looks like similarities"),
         (workbook("x,y\n1,2", "x,y\n3,4"), "--sheet chooses another"),
@@ -197,6 +202,10 @@ def test_refusals(tmp_path, content, options, words):
 def test_notices(tmp_path, content, words):
     (notice,) = read(tmp_path, content).notices
     assert words in notice
+
+
+def test_a_square_matrix_may_name_its_places_x_and_y(tmp_path):
+    assert distances_of(read(tmp_path, ",X,Y\nX,0,7\nY,7,0")) == [[0, 7], [7, 0]]
 
 
 def test_other_code_pages_and_sheets(tmp_path):

@@ -39,7 +39,7 @@ SYNONYMS = {
 _GUESSES = {
     "facility": f"{_ORIGIN} name {_DESTINATION}".split(),
     "client": f"{_DESTINATION} {_ORIGIN} name".split(),
-    "distance": ["cost", "totalcost", "value"],
+    "distance": ["cost", "totalcost", "weight", "value"],
 }
 ROLES = {
     "pairs": ("facility", "client", "distance", "cost", "group", "requirement"),
@@ -148,11 +148,20 @@ def _mostly_numbers(row: Row) -> bool:
 def half_recognised(sheet: Sheet, stated: Mapping[str, str]) -> Row | None:
     """A row that begins to name the columns of points or pairs, and so is unlikely to label a matrix."""
     for row in sheet.sample[:5]:
+        if row.width == 1 < sheet.usual_width:
+            continue
         labels = Row(row.number, ["", *row.cells[1:]]) if sheet.usual_width > 1 else row
         points, pairs = match(labels, "points", stated), match(row, "pairs", stated)
         words = {word for cell in row.cells[:20] for word in re.split(r"[\W_]+", cell.casefold())}
         axes = sum(not words.isdisjoint(SYNONYMS[role]) for role in ("x", "y", "lat", "lon"))
         if (axes > 1 or points.columns.keys() & {"x", "y", "lat", "lon"}) and row.width >= sheet.usual_width - 1:
+            return row
+        keys = set(map(key, row.cells[:20]))
+        if (
+            keys >= {"facility", "client"}
+            or keys >= {"from", "to"}
+            or not {"cost", "group"}.isdisjoint(map(key, row.cells[1:20]))
+        ):
             return row
         if len(pairs.columns.keys() & {"facility", "client", "distance"}) > 1 and "distance" in pairs.columns:
             return row

@@ -96,7 +96,24 @@ def _without_title(sheet: Sheet) -> list[Row]:
         alone = len(filled) == 1 and row.width < usual
         return (alone or row.width < usual - 1) and _is_word(filled[0]) and not is_number(filled[-1])
 
-    return list(itertools.dropwhile(is_title, sheet.sample)) or sheet.sample
+    rows = list(itertools.dropwhile(is_title, sheet.sample)) or sheet.sample
+    # A title that holds the separator is as wide as a header, but the true header follows it.
+    if len(rows) > 2 and _is_word(rows[0].cells[0]) and _is_text(rows[1].cells[1:]):
+        corner = rows[1].cells[0]
+        if rows[1].width == usual != rows[0].width and (not corner or key(corner) in _CORNERS):
+            return rows[1:]
+    return rows
+
+
+def is_square(sheet: Sheet) -> bool:
+    """Whether the rows repeat the header's labels and are 0 from themselves, whatever those labels are."""
+    top, *rest = _without_title(sheet)
+    return len(rest) > 1 and all(
+        index < min(len(top.cells), len(row.cells))
+        and row.cells[0] == top.cells[index]
+        and re.fullmatch(r"0([.,]0*)?", row.cells[index])
+        for index, row in enumerate(rest, 1)
+    )
 
 
 def _counts_up(cells: Sequence[str]) -> bool:

@@ -12,6 +12,7 @@ from okverify.formats.options import Rule
 from okverify.formats.tables.cells import convention, id_text
 from okverify.formats.tables.columns import Columns, total_notices
 from okverify.formats.tables.distances import DistanceRows
+from okverify.formats.tables.headers import SYNONYMS, key
 from okverify.formats.tables.labels import Layout
 from okverify.formats.tables.sheets import Row, Sheet
 from okverify.formats.values import check_count, distinct_ids, numbered
@@ -60,13 +61,21 @@ def read_matrix(
     if requirements:
         draft.requirements = lambda: [whole(marks.plain(cell, where), where, 1) for cell, where in requirements]
     draft.notices += notices + total_notices(ids[-1], places[-1]) + total_notices(facilities[-1], sheet.place(top))
-    if "format" not in options and len(facilities) <= 3 < len(ids) and not sites:
+    if "format" not in options and not sites and _could_be_points(layout, len(ids)):
         draft.notices.append(
             f"The file was read as distances from {len(ids)} clients to the facilities"
-            f" {listed(map(quoted, facilities))}. If it lists points or pairs, give"
-            f" {'--columns role=name,...' if names else '--format points or --format pairs.'}"
+            f" {listed(map(quoted, facilities))}. If it lists points,"
+            f" {'--columns x=NAME,y=NAME' if names else '--format points'} says so."
         )
     return draft
+
+
+def _could_be_points(layout: Layout, rows: int) -> bool:
+    """Whether the table has the shape of coordinates, and its corner does not speak of clients."""
+    if layout.names is None:
+        return len(layout.distances) == 2 < rows
+    for_clients = layout.ids is not None and key(layout.names[layout.ids]) in ("", "from", *SYNONYMS["client"])
+    return 2 <= len(layout.distances) <= 3 and len(layout.distances) < rows and not for_clients
 
 
 def _facilities(sheet: Sheet, layout: Layout) -> tuple[str, ...]:

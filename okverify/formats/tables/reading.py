@@ -13,7 +13,7 @@ from okverify.formats.tables import headers
 from okverify.formats.tables.cells import is_number
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import Header
-from okverify.formats.tables.labels import find_layout
+from okverify.formats.tables.labels import find_layout, is_square
 from okverify.formats.tables.matrix import read_matrix
 from okverify.formats.tables.pairs import read_pairs
 from okverify.formats.tables.points import axes_of, read_points
@@ -38,6 +38,8 @@ def read_table(content: bytes | str, format: str, rule: Rule | None, options: Ma
     sheets = _sheets(content, format, options.get("sheet"))
     kinds = () if kind == "matrix" else (kind,) if kind in ("points", "pairs") else ("pairs", "points")
     sheet, header = _choose(sheets, kinds, stated)
+    if len(kinds) > 1 and not stated and is_square(sheet):
+        kinds, header = (), None
     notices = _sheet_notices(sheets, sheet, header)
     if header is None and len(kinds) == 1:
         sheet, header = _without_header(sheet, kind, stated)

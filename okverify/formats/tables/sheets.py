@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from algorithms.model.errors import InputError
 from okverify.formats.tables.cells import is_number
+from okverify.formats.values import MOST_POINTS
 
 SAMPLE = 40
 """The header is looked for in this many rows."""
@@ -101,14 +102,21 @@ def _implausibility(sheet: Sheet) -> tuple[bool, bool, bool, float]:
     return sheet.usual_width == 1, not share, sheet.separator == " ", -share
 
 
+def _tidied(lines: list[str], separator: str, skipped: int) -> Iterator[str]:
+    # Space after a closing quote would be an error in strict mode, which is what catches an unclosed one.
+    padding = re.compile(f'("(?:[^"]|"")*+")(?: ++(?={re.escape(separator)}|$))?')
+    for number, line in enumerate(lines, skipped + 1):
+        if separator == " ":
+            line = line.replace("\t", " ").strip()
+        elif '" ' in line:
+            line = padding.sub(r"\1", line)
+        if len(line) > MOST_POINTS and len(line.split(separator.strip(" ") or None, MOST_POINTS + 1)) > MOST_POINTS + 1:
+            raise InputError(f"line {number}: there are more columns than the limit of {MOST_POINTS:,}")
+        yield line + "\n"
+
+
 def _rows(lines: list[str], separator: str, skipped: int) -> Iterator[Row]:
-    if separator == " ":
-        fed = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    else:
-        # Space after a closing quote would be an error in strict mode, which is what catches an unclosed one.
-        padding = re.compile(f'" +(?={re.escape(separator)}|$)')
-        fed = ((padding.sub('"', line) if '" ' in line else line) + "\n" for line in lines)
-    reader = csv.reader(fed, delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(_tidied(lines, separator, skipped), delimiter=separator, skipinitialspace=True, strict=True)
     start = skipped + 1
     try:
         for cells in reader:
