@@ -13,7 +13,7 @@ from algorithms.model.fault_tolerant import Bundling, Distribution, Filtering, L
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ONE, ZERO, Q, text
 from checkers.constants import ALPHA, BALL_DIVISOR, BETA, BUNDLE_FACTOR, CONFLICT
-from okverify.errata.erratum import Erratum, Outcome
+from okverify.errata.erratum import Erratum, Outcome, outcome
 from okverify.mutants.fault_tolerant import printed_filter_order
 
 
@@ -26,10 +26,6 @@ def _line(sites: dict[int, str], clients: Sequence[tuple[int, int]], k: int) -> 
         "k": k,
         "start": {"y": {f"f{index}": volume for index, volume in enumerate(sites.values())}},
     }
-
-
-def _outcome(holds: bool, detail: str) -> Outcome:
-    return Outcome("holds" if holds else "violated", detail)
 
 
 class _Rounded:
@@ -78,7 +74,7 @@ def _filter_order(instance: Instance) -> tuple[Outcome, Outcome]:
     def premise(rounded: _Rounded) -> Outcome:
         client, leader, _ = rounded.marked()
         kept, marked = rounded.average(leader), rounded.average(client)
-        return _outcome(
+        return outcome(
             kept <= marked,
             f"{instance.clients[leader]}, with dav^r = {text(kept)}, is kept and marks "
             f"{instance.clients[client]}, with dav^r = {text(marked)}.",
@@ -101,12 +97,12 @@ def _closed_ball(instance: Instance) -> tuple[Outcome, Outcome]:
     detour = BUNDLE_FACTOR * radius * (instance.requirement(leader) - held)
     allowed = BUNDLE_FACTOR * BALL_DIVISOR * outside
     return (
-        _outcome(
+        outcome(
             truncated == outside or not in_case,
             f"At T = {text(rim / BETA)} the truncated average is {text(truncated)}, "
             f"and the sum outside the ball is {text(outside)}.",
         ),
-        _outcome(detour <= allowed, f"E[M] is at most {text(detour)}, within 45 x {text(outside)} = {text(allowed)}."),
+        outcome(detour <= allowed, f"E[M] is at most {text(detour)}, within 45 x {text(outside)} = {text(allowed)}."),
     )
 
 
@@ -125,7 +121,7 @@ def _threshold_strictness(instance: Instance) -> tuple[Outcome, Outcome]:
         f"xi_{position} = {text(length * metric.unit)}, T_{position} = {text(threshold * metric.unit)}, "
         f"and the upper bound is {text(bound * metric.unit)}."
     )
-    return _outcome(length < threshold < bound, detail), _outcome(length < threshold <= bound, detail)
+    return outcome(length < threshold < bound, detail), outcome(length < threshold <= bound, detail)
 
 
 def _inner_case(instance: Instance) -> tuple[Outcome, Outcome]:
@@ -141,7 +137,7 @@ def _inner_case(instance: Instance) -> tuple[Outcome, Outcome]:
         and all(len(set(chosen) & set(bundle)) == 1 for bundle in rounded.bundling.bundles)
     ]
     connection, charged = apart + rounded.average(leader), CONFLICT * rounded.average(client)
-    repaired = _outcome(
+    repaired = outcome(
         connection <= charged,
         f"The r-th connection is within d(j, j') + dav^r(j') = {text(connection)}, "
         f"and the case already charges 6 dav^r(j) = {text(charged)}.",
@@ -158,7 +154,7 @@ def _inner_case(instance: Instance) -> tuple[Outcome, Outcome]:
 def _bundle_split(instance: Instance) -> tuple[Outcome, Outcome]:
     rounded = _Rounded(instance)
     volumes = [sum((rounded.copies[copy].volume for copy in bundle), ZERO) for bundle in rounded.bundling.bundles]
-    repaired = _outcome(set(volumes) == {ONE}, f"The bundles' volumes are {', '.join(map(text, volumes))}.")
+    repaired = outcome(set(volumes) == {ONE}, f"The bundles' volumes are {', '.join(map(text, volumes))}.")
     if not rounded.bundling.cuts:
         return Outcome("holds", "Each bundle is made of whole copies."), repaired
     cut = rounded.bundling.cuts[0]
@@ -184,14 +180,12 @@ def _distinct_facility(instance: Instance) -> tuple[Outcome, Outcome]:
             margins.append((connection, sum((rounded.length(client, copy) for copy in inside & last), ZERO)))
     connection, paid = max(margins, key=lambda pair: pair[0] - pair[1])
     return (
-        _outcome(
+        outcome(
             not missing,
             f"With probability {text(missing)}, case II.B.2 applies to {instance.clients[client]} "
             "and its first r - 1 bundles hold every open copy of its last unit.",
         ),
-        _outcome(
-            connection <= paid, f"At worst, the r-th connection costs {text(connection)} where A is {text(paid)}."
-        ),
+        outcome(connection <= paid, f"At worst, the r-th connection costs {text(connection)} where A is {text(paid)}."),
     )
 
 

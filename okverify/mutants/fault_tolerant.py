@@ -1,5 +1,6 @@
 """Seeded faults in the fault-tolerant stages."""
 
+import functools
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -25,27 +26,19 @@ from algorithms.model.fault_tolerant import (
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.numbers import ONE, ZERO, Q
-from okverify.mutants.mutant import Mutant
+from okverify.mutants.mutant import Mutant, Stage, seed_into
 
-_Stage = Callable[..., Any]
 _found: list[Mutant] = []
-
-
-def _mutant(id: str, stage: str, description: str) -> Callable[[_Stage], _Stage]:
-    def register(replacement: _Stage) -> _Stage:
-        _found.append(Mutant(id, Problem.FAULT_TOLERANT, description, {stage: replacement}))
-        return replacement
-
-    return register
+_mutant = functools.partial(seed_into, _found, Problem.FAULT_TOLERANT)
 
 
 @_mutant("threshold-from-the-short-end", "top_threshold", "Guesses the l-th shortest connection, not the l-th longest.")
-def _short_end(original: _Stage, lengths: Sequence[int], count: int) -> TopThreshold:
+def _short_end(original: Stage, lengths: Sequence[int], count: int) -> TopThreshold:
     return TopThreshold(lengths[-count])
 
 
 @_mutant("threshold-at-the-longest", "top_threshold", "Guesses the longest connection, whatever l is.")
-def _longest(original: _Stage, lengths: Sequence[int], count: int) -> TopThreshold:
+def _longest(original: Stage, lengths: Sequence[int], count: int) -> TopThreshold:
     return TopThreshold(lengths[0])
 
 
@@ -82,23 +75,25 @@ def _units_reversed(original: Callable[..., UnitVolumes], *arguments: Any) -> Un
     return replace(split, units=tuple(units[::-1] for units in split.units))
 
 
-@_mutant("bundles-farthest-first", "bundle_priority", "Serves the client with the largest radius first.")
-def _farthest_first(original: _Stage, radius: int) -> int:
+@_mutant(
+    "bundles-farthest-first", "bundle_priority", "Serves the client with the largest radius first.", aim="lemma-27"
+)
+def _farthest_first(original: Stage, radius: int) -> int:
     return -radius
 
 
 @_mutant("overlapping-bundles", "bundle_to_reuse", "Reuses a bundle only if it holds the whole nearest unit.")
-def _overlapping(original: _Stage, holders: Sequence[int | None]) -> int | None:
+def _overlapping(original: Stage, holders: Sequence[int | None]) -> int | None:
     return holders[0] if len(set(holders)) == 1 else None
 
 
-@_mutant("nobody-dangerous", "dangerous_clients", "Finds no client dangerous.")
-def _nobody(original: _Stage, spreads: Sequence[Spread]) -> list[int]:
+@_mutant("nobody-dangerous", "dangerous_clients", "Finds no client dangerous.", aim="lemma-8")
+def _nobody(original: Stage, spreads: Sequence[Spread]) -> list[int]:
     return []
 
 
 @_mutant("danger-by-overall-average", "dangerous_clients", "Compares the radius with dav, not the last unit's average.")
-def _overall_danger(original: _Stage, spreads: Sequence[Spread]) -> list[int]:
+def _overall_danger(original: Stage, spreads: Sequence[Spread]) -> list[int]:
     return [client for client, each in enumerate(spreads) if each.radius > DANGER * _overall(each)]
 
 
@@ -107,12 +102,12 @@ def _overall(spread: Spread) -> Q:
 
 
 @_mutant("filter-as-printed", "filter_order", "Filters by non-increasing dav, as the paper prints it.")
-def printed_filter_order(original: _Stage, spreads: Sequence[Spread], dangerous: Sequence[int]) -> list[int]:
+def printed_filter_order(original: Stage, spreads: Sequence[Spread], dangerous: Sequence[int]) -> list[int]:
     return sorted(dangerous, key=lambda client: -_overall(spreads[client]))
 
 
 @_mutant("no-filtering", "filter_clients", "Keeps every dangerous client, in conflict or not.")
-def _keep_all(original: _Stage, metric: Metric, spreads: Sequence[Spread], order: Sequence[int]) -> Filtering:
+def _keep_all(original: Stage, metric: Metric, spreads: Sequence[Spread], order: Sequence[int]) -> Filtering:
     return Filtering({client: client for client in sorted(order)})
 
 
@@ -123,7 +118,9 @@ def _any_requirement(
     return original(metric, [each._replace(averages=each.averages[-1:]) for each in spreads], order)
 
 
-@_mutant("balls-of-full-radius", "client_ball", "Gives each ball the radius dmax, not a fifteenth of it.")
+@_mutant(
+    "balls-of-full-radius", "client_ball", "Gives each ball the radius dmax, not a fifteenth of it.", aim="lemma-26"
+)
 def _full_radius(
     original: Callable[..., frozenset[int]], metric: Metric, y: Sequence[Q], client: int, radius: int
 ) -> frozenset[int]:
@@ -139,7 +136,7 @@ def _wrong_union(
     return original(balls, {client: -requirement for client, requirement in requirements.items()})
 
 
-@_mutant("no-laminar-constraints", "decompose", "Rounds without the constraints on the laminar sets.")
+@_mutant("no-laminar-constraints", "decompose", "Rounds without the constraints on the laminar sets.", aim="lemma-8")
 def _no_laminar(
     original: Callable[..., Distribution], copies: Any, bundles: Any, family: LaminarFamily, control: Control
 ) -> Distribution:
@@ -176,7 +173,7 @@ def _independent(original: Callable[..., Distribution], copies: Sequence[Piece],
 
 
 @_mutant("likeliest-member", "sampled_member", "Returns the likeliest member, whatever the seed draws.")
-def _likeliest(original: _Stage, distribution: Distribution, ticket: Q) -> Member:
+def _likeliest(original: Stage, distribution: Distribution, ticket: Q) -> Member:
     return max(distribution.members, key=lambda member: member.probability)
 
 
