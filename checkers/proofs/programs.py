@@ -58,9 +58,9 @@ def multipliers(program: Program, values: Sequence[Q]) -> Iterator[Term]:
         if activity in (row.lower, row.upper):
             yield from _within(dual, None if activity == row.upper else 0, None if activity == row.lower else ZERO)
             for column, entry in row.coefficients.items():
-                columns[column].append(dual if entry == 1 else number(entry) * dual)
-    for cost, value, upper, column in zip(program.costs, values, program.upper, columns, strict=True):
-        yield from _within(total(column), cost if value else None, None if value == upper else cost)
+                columns[column].append(dual if entry == ONE else number(entry) * dual)
+    for cost, value, upper, parts in zip(program.costs, values, program.upper, columns, strict=True):
+        yield from _within(total(parts), cost if value else None, None if value == upper else cost)
 
 
 def threshold_program(
