@@ -88,5 +88,5 @@ def scaled_down(values: Integers, factor: Q) -> Integers:
     """The floor of each value times a factor of at most 1."""
     numerator, denominator = int(factor.numerator), int(factor.denominator)
     if values.dtype != object and max(int(values.max(initial=1)) * numerator, denominator) < 2**63:
-        return values * numerator // denominator
-    return (values.astype(object) * numerator // denominator).astype(values.dtype)
+        return np.asarray(values * numerator // denominator)
+    return np.asarray(values.astype(object) * numerator // denominator, dtype=values.dtype)

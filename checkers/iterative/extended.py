@@ -190,7 +190,7 @@ def _proven_bound(lp: Extended, duals: Multipliers, weight: int) -> Generator[Fi
         # Beyond this distance the cost alone exceeds the price.
         paying = lp.f.reach(lp.factors.extended, price, lp.reach[client]) if weight else lp.reach[client]
         distances = lp.service[client]
-        near = np.flatnonzero(distances <= np.minimum(longest, max(paying, -1)))
+        near = np.flatnonzero(distances <= np.minimum(longest, paying))
         for facility, distance in zip(near.tolist(), distances[near].tolist(), strict=True):
             gain = price - cost(distance) if weight else price
             if facility in duals.stars:

@@ -47,7 +47,7 @@ def function_is_listed(instance: Instance, metric: Metric, factors: Factors, rec
     least = max(last, epsilon * first / instance.served)
     yield equal(record.least_weight, least, quantity="the least raised weight")
     if not first:
-        yield require(record.slopes == (0,), "f = 0, as all weights are 0")
+        yield require(record.slopes == (ZERO,), "f = 0, as all weights are 0")
         return
     yield equal(record.slopes[-1], grid_step(first, epsilon)[1], quantity="the last slope and w_1 rounded up")
     yield require(min(record.slopes) >= least, "no slope below the least raised weight", slope=min(record.slopes))

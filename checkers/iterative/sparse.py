@@ -101,7 +101,7 @@ def balls_are_light(
     for point in (*range(sites), *(sites + client for client in sparse.clients)):
         inside = int(np.count_nonzero(metric.table[places[point], counted] <= int(factors.delta * costs[point])))
         weight = inside * f((1 - factors.delta) * costs[point])
-        yield at_most(weight, sparse.threshold, times=1, **named_point(metric, point))
+        yield at_most(weight, sparse.threshold, **named_point(metric, point))
 
 
 def removed_sum(metric: Metric, factors: Factors, f: Function, baseline: Baseline, sparse: Sparse) -> Q:
