@@ -5,6 +5,8 @@ import itertools
 import math
 import os
 import pickle
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -55,6 +57,35 @@ def _work(order: _Order) -> tuple[Problem, int, Summary]:
 def _shrink(order: tuple[Source, Failure]) -> tuple[Problem, Failure]:
     source, failure = order
     return source.problem, source.shrink(failure)
+
+
+@contextlib.contextmanager
+def _interrupts_remembered() -> Iterator[Callable[[], None]]:
+    """Give a function that raises Ctrl-C again.
+
+    Python drops an exception raised in a finaliser or in a callback of the garbage collector, and Hypothesis has one.
+    An import may turn it into another error, and the batch that met that must not be saved as a crash.
+    """
+    pressed = False
+
+    def recall() -> None:
+        if pressed:
+            raise KeyboardInterrupt
+
+    def remember(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        recall()
+
+    ours = threading.current_thread() is threading.main_thread()
+    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, remember)
+    try:
+        yield recall
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _completed(problem: Problem, summary: Summary) -> Summary:
@@ -122,10 +153,11 @@ class _Ledger:
                 seconds = control.remaining() / (len(waiting) - place)
                 yield _Order(self.sources[problem], number, count, seconds, versions(None))
 
-    def count(self, pool: Executor, control: Control) -> None:
+    def count(self, pool: Executor, control: Control, recall: Callable[[], None]) -> None:
         self.report()
         saved_at = time.monotonic()
-        for problem, number, summary in pool.map(_work, self.orders(control), ordered=False):
+        for problem, number, summary in pool.map(_work, self.orders(control), ordered=False, pulse=recall):
+            recall()
             if summary.examples > self.saved.get((problem, number), 0):
                 self.folder.save_batch(problem, number, summary)
             self.add(problem, summary)
@@ -139,7 +171,7 @@ class _Ledger:
         best = known if known and known.position == failure.position else failure
         return msgspec.structs.replace(best, examples=failure.examples, file=None)
 
-    def shrink(self, pool: Executor, control: Control) -> None:
+    def shrink(self, pool: Executor, control: Control, recall: Callable[[], None]) -> None:
         orders = [
             (self.sources[problem], failure)
             for problem, total in self.totals.items()
@@ -149,6 +181,7 @@ class _Ledger:
         self.report(f"0 of {len(orders)} failures shrunk" if orders else "")
         with contextlib.suppress(Interrupted):
             for done, (problem, failure) in enumerate(pool.map(_shrink, orders, ordered=False, pulse=control.check)):
+                recall()
                 self.shrunk[problem, failure.id] = failure
                 self.report(f"{done + 1} of {len(orders)} failures shrunk")
 
@@ -223,13 +256,14 @@ def run_campaign(
     ledger = _Ledger(settings, sources, examples, Folder(None if out is None else Path(out), settings), progress)
     ledger.resume(notice)
     complete = False
-    with executor(workers, scheduler) as pool:
+    with executor(workers, scheduler) as pool, _interrupts_remembered() as recall:
         # A folder that cannot be written should fail now, not after the work.
         ledger.folder.save_campaign(ledger.campaign(complete=False))
         try:
-            ledger.count(pool, control)
+            ledger.count(pool, control, recall)
             if shrink:
-                ledger.shrink(pool, Control(None if seconds is None else control.remaining() + _SHRINK_SECONDS))
+                allowance = None if seconds is None else control.remaining() + _SHRINK_SECONDS
+                ledger.shrink(pool, Control(allowance), recall)
             complete = True
         except KeyboardInterrupt:
             pass

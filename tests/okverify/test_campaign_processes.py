@@ -23,7 +23,12 @@ def expected():
 def start(folder, *arguments, **environment):
     command = [sys.executable, "-m", "okverify", *ARGUMENTS, "--out=out", *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, cwd=folder, env=os.environ | environment, start_new_session=True, **pipes)
+    # A job in the background ignores Ctrl-C, and would hand that on.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, cwd=folder, env=os.environ | environment, start_new_session=True, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def batches(folder):

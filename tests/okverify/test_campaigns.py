@@ -1,6 +1,8 @@
+import contextlib
 import itertools
 import json
 import shutil
+import signal
 from fractions import Fraction
 from pathlib import Path
 
@@ -181,6 +183,20 @@ def test_an_interrupted_campaign_resumes_and_extends(saved, monkeypatch):
     assert run_campaign("matroid", examples=26, out="out", **SMALL).problems["matroid"].examples == 26
     assert run_campaign("matroid", examples=30, out="out", **SMALL) == saved[1] == load_campaign("out")
     assert ran == [0, 1, 1, 1, 1]
+
+
+def test_a_swallowed_ctrl_c_still_stops_the_campaign():
+    def deaf(original, *arguments):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        raise ImportError("initialization failed")
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        campaign = run_campaign("matroid", examples=1, variant={"final_answer": deaf})
+    finally:
+        assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert not campaign.complete and not campaign.failures
 
 
 def test_a_damaged_batch_is_run_again(saved):
