@@ -27,6 +27,16 @@ evidence: $(VENV)/.installed-dev
 	$(BIN)/okverify errata
 	$(BIN)/okverify prove
 
+# The campaign's folder is named after the code, so an interrupted one resumes and a change starts another.
+# A violation or a crash (exit code 1 or 4) must still reach the report.
+EXAMPLES ?= 5000
+WORKERS ?= 2
+report: $(VENV)/.installed-dev
+	code=$$($(BIN)/python -c 'from okverify.campaigns.versions import versions; print(versions(None)["source"])') && \
+	campaign=out/campaign-$$code && \
+	{ $(BIN)/okverify fuzz --examples $(EXAMPLES) --workers $(WORKERS) --out $$campaign || [ $$? = 1 -o $$? = 4 ]; } && \
+	$(BIN)/okverify report $$campaign --gather --workers $(WORKERS) --out reports --picture reports/overview.png
+
 # A wheel, and an install from git, must each run outside the checkout.
 packaging:
 	PYTHON=$(PYTHON) bash .ci/packaging

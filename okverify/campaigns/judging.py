@@ -77,6 +77,15 @@ class Judge:
         return summary
 
 
+def summarise(result: Result, label: Document) -> Summary:
+    """A finished run as one example, with `label` in the place of its instance."""
+    summary = Summary(examples=1)
+    _count(summary, result, label, (0, 0))
+    if result.instance.start is None:
+        _measure_ratios(summary, result.records, _rational(result.cost) if result.optimal else None, label, (0, 0))
+    return summary
+
+
 def _rational(value: Fraction) -> Q:
     return Q(value.numerator, value.denominator)
 

@@ -31,7 +31,7 @@ def report(
         int | None, typer.Option(metavar="N", help="Examples per problem in a gathered campaign. [default: 300]")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="That campaign's seed. [default: 0]")] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="That campaign's processes. [default: 1]")] = None,
+    workers: Annotated[int, typer.Option(metavar="N", help="Gather in N processes.")] = 1,
     picture: Annotated[Path | None, typer.Option(metavar="PATH", help="Also save the plots as .png or .svg.")] = None,
     json: Json = False,
 ) -> None:
@@ -44,19 +44,19 @@ def report(
         raise InputError(f"--picture {picture}: the name must end in .png or .svg")
     outputs = [*(("--out", out / name) for name in report_files.FILES), ("--picture", picture)]
     require_outputs(outputs, files)
-    options = {"--examples": examples, "--seed": seed, "--workers": workers}
-    given = {option: value for option, value in options.items() if value is not None}
+    drawing = {option: value for option, value in (("--examples", examples), ("--seed", seed)) if value is not None}
+    if workers < 1:
+        raise InputError(f"--workers must be at least 1, not {workers}")
 
     with progress("reading the evidence") as show:
         found = evidence.read(files, show, notice)
-        if given and files and (found.has_campaign or not gather):
+        if drawing and files and (found.has_campaign or not gather):
             cause = "the files hold one already" if found.has_campaign else "with files that needs --gather"
-            raise InputError(f"{next(iter(given))} is for a campaign that the report runs itself, and {cause}")
+            raise InputError(f"{next(iter(drawing))} is for a campaign that the report runs itself, and {cause}")
         if gather or not files:
-            workers = 1 if workers is None else workers
             evidence.gather(found, examples=examples, seed=seed or 0, workers=workers, progress=show, notice=notice)
         show("writing the report")
-        assessed = compliance.assess(found, _command(found, gather, given))
+        assessed = compliance.assess(found, _command(found, gather, drawing))
 
         def save(path: Path) -> None:
             make = (
@@ -72,7 +72,7 @@ def report(
 def _command(found: "Evidence", gather: bool, options: dict[str, int]) -> str:
     """This command again, less what does not change the report."""
     names = [name for name, _ in (*found.campaigns, *found.certificates, *found.listings) if name]
-    words = [word for option, value in options.items() if option != "--workers" for word in (option, str(value))]
+    words = [word for option, value in options.items() for word in (option, str(value))]
     return shlex.join(["okverify", "report", *names, *["--gather"] * gather, *words])
 
 

@@ -1,19 +1,19 @@
 """The sentences that open the report. Each follows from the evidence."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from okverify.campaigns.summary import BRUTE_FORCE
-from okverify.reports.document import Compliance, Conclusion
+from okverify.reports.document import Compliance, Conclusion, Source
 from okverify.reports.entries import Entry, passed
-from okverify.reports.words import figure, listed, title
+from okverify.reports.words import figure, listed, titles
 from okverify.terminal import counted
 
 
 def conclude(report: Compliance) -> Conclusion:
     failures = list(_failures(report))
     return Conclusion(
-        headline=_headline(report, len(failures)),
+        headline=_failed(report) if failures else _headline(report),
         failures=failures,
         proved=list(_proved(report)),
         tested=list(_tested(report)),
@@ -26,32 +26,54 @@ def _runs(report: Compliance) -> int:
     return sum(problem.runs for problem in report.problems.values())
 
 
+def _campaigns(report: Compliance) -> list[Source]:
+    return [source for source in report.sources if source.kind == "campaign" and source.status != "left out"]
+
+
 def _held(report: Compliance) -> int:
     return sum(row.status == "holds" for row in report.statements)
 
 
-def _titles(report: Compliance, entries: Iterable[Entry]) -> list[str]:
+def _touched(report: Compliance, entries: Iterable[Entry]) -> list[str]:
     """The numbered statements that these bear on, in the paper's order."""
     touched = {statement for entry in entries for statement in entry.statements}
-    return [title(row.id) for row in report.statements if row.id in touched]
+    return [row.id for row in report.statements if row.id in touched]
 
 
 def _results(entries: Sequence[Entry]) -> int:
     return sum(not entry.missing for entry in entries)
 
 
-def _headline(report: Compliance, failures: int) -> str:
-    if failures:
-        return f"The evidence does not pass: {counted(failures, 'failure')}."
+def _failed(report: Compliance) -> str:
+    kinds = Counter(failure.kind for failure in report.failures)
+    counts = {
+        "violation": kinds["violation"],
+        "crashing function": kinds["crash"],
+        "rejected certificate": len(report.rejected),
+        "uncaught seeded fault": sum(bool(each.failure) for each in report.mutants),
+        "failed erratum replay": sum(bool(each.failure) for each in report.errata),
+        "unproved obligation": sum(bool(each.failure) for each in report.obligations),
+    }
+    return f"The evidence does not pass: it has {_counts(counts)}."
+
+
+def _counts(counts: Mapping[str, int]) -> str:
+    return listed(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def _share(count: int, total: int) -> str:
+    return f"all {total}" if count == total else f"{count} of the {total}"
+
+
+def _headline(report: Compliance) -> str:
     held, total, runs = _held(report), len(report.statements), counted(_runs(report), "run")
     if not held:
         return "No run here exercises a statement of the paper."
-    if held == total:
-        sentence = f"All {total} statements, as repaired, held in {runs}."
-    else:
-        sentence = f"{held} of {total} statements, as repaired, held in {runs}; {total - held} went untested."
+    sentence = f"With our repairs, {_share(held, total)} statements held wherever {runs} tested them."
+    if held < total:
+        sentence += f" The other {total - held} went untested."
     if shown := passed(report.errata):
-        sentence += f" As printed, the paper has {counted(shown, 'fault')}."
+        sentence += f" We find {counted(shown, 'flaw')} in the paper as printed."
     return sentence
 
 
@@ -82,16 +104,16 @@ def _proved(report: Compliance) -> Iterator[str]:
     bounded = sum(each.bounded for each in proved)
     yield (
         f"Z3 proves {len(proved)} of {counted(len(report.obligations), 'obligation')}, which touch "
-        f"{len(_titles(report, proved))} of the {len(report.statements)} statements: {len(proved) - bounded} for all "
-        f"real values, {bounded} only up to a stated size."
+        f"{_share(len(_touched(report, proved)), len(report.statements))} statements: {len(proved) - bounded} for "
+        f"all real values, {bounded} only up to a stated size."
     )
     if steps := sum(not each.whole for each in proved):
-        yield f"Single steps or parts of a proof, not whole statements, make up {steps} of them."
-    general = _titles(report, (each for each in proved if each.whole and not each.bounded))
-    if small := _titles(report, (each for each in proved if each.whole and each.bounded)):
-        yield f"Proved whole, but at small sizes only: {listed(small)}."
+        yield f"{steps} of the {len(proved)} {'is' if steps == 1 else 'are'} a step or a part, not a whole statement."
+    general = _touched(report, (each for each in proved if each.whole and not each.bounded))
+    if small := _touched(report, (each for each in proved if each.whole and each.bounded)):
+        yield f"Proved whole, but at small sizes only: {titles(small)}."
     yield (
-        f"Proved whole at every size: {listed(general)}." if general else "No statement is proved whole at every size."
+        f"Proved whole at every size: {titles(general)}." if general else "No statement is proved whole at every size."
     )
     opinions = Counter(each.cvc5 for each in proved if each.cvc5)
     if opinions:
@@ -106,21 +128,21 @@ def _tested(report: Compliance) -> Iterator[str]:
         accepted = sum(source.status == "accepted" for source in report.sources)
         kinds = {"generated example": runs - accepted, "rechecked certificate": accepted}
         yield (
-            f"{_held(report)} of the {len(report.statements)} statements held wherever they applied, and "
-            f"{violated or 'none'} failed, in {listed(counted(count, noun) for noun, count in kinds.items() if count)}. "
-            "The checks are exact, but a test is no proof."
+            f"In {_counts(kinds)}, {_share(_held(report), len(report.statements))} statements held, and "
+            f"{violated or 'none'} failed. The checks are exact, but a test is no proof."
         )
+        if campaigns := _campaigns(report):
+            sites, clients = max(each.max_sites for each in campaigns), max(each.max_clients for each in campaigns)
+            yield f"A generated example has at most {counted(sites, 'site')} and {counted(clients, 'client')}."
         reached = [count for problem in report.problems.values() for count in problem.branches.values()]
         yield f"The runs reach {sum(map(bool, reached))} of {len(reached)} branches, counted by problem."
     else:
         yield "Missing: this report has no run that counts."
     ratios = [
-        f"{figure(row.worst.value)} ({problem}, against {row.headline})"
-        for problem, row in report.problems.items()
-        if row.worst
+        f"{problem} {figure(row.worst.value)} ({row.headline})" for problem, row in report.problems.items() if row.worst
     ]
     if ratios:
-        yield f"The worst observed ratio to the optimum is {listed(ratios)}."
+        yield f"Worst ratio to the optimum (and the paper's headline): {', '.join(ratios)}."
     if hunted := _results(report.mutants):
         yield f"The checkers catch {passed(report.mutants)} of {counted(hunted, 'seeded fault')}."
     yield from _not_rerun(report, "campaign", "campaign's counts")
@@ -135,13 +157,12 @@ def _wrong(report: Compliance) -> Iterator[str]:
     if not shown:
         yield "No erratum is shown by its witness."
         return
-    kinds = Counter(each.kind for each in shown)
-    counts = (counted(kinds[kind], kind) for kind in ("false statement", "false step", "gap") if kinds[kind])
-    yield f"Witnesses show {listed(counts)}. The paper's authors have not confirmed any of this."
-    if false := _titles(report, (each for each in shown if each.kind == "false statement")):
-        yield f"False as printed: {listed(false)}."
-    if flawed := _titles(report, (each for each in shown if each.kind != "false statement")):
-        yield f"A false step or a gap bears on {listed(flawed, 12)}."
+    kinds = Counter[str](each.kind for each in shown)
+    yield f"Witnesses show {_counts(kinds)}. The paper's authors have not confirmed any of this."
+    if false := _touched(report, (each for each in shown if each.kind == "false statement")):
+        yield f"False as printed: {titles(false)}."
+    if flawed := _touched(report, (each for each in shown if each.kind != "false statement")):
+        yield f"A false step or a gap bears on {titles(flawed)}."
     yield "Each has a repair that holds on its witness. The runs and proofs are of the repaired text."
     yield from _not_rerun(report, "errata", "errata's results")
 
@@ -155,8 +176,8 @@ def _missing(report: Compliance) -> Iterator[str]:
     if absent := [name.value for name, problem in report.problems.items() if not problem.runs]:
         yield f"Problems with no run: {listed(absent)}."
     if _runs(report):
-        if untested := [title(row.id) for row in report.statements if row.status not in ("holds", "violated")]:
-            yield f"Statements never exercised: {listed(untested)}."
+        if untested := [row.id for row in report.statements if row.status not in ("holds", "violated")]:
+            yield f"Statements never exercised: {titles(untested)}."
         if idle := [row.id for row in report.claims if row.status in ("vacuous", "skipped")]:
             yield f"Claims that were vacuous or skipped in every run: {listed(idle)}."
         unreached = [
@@ -174,6 +195,9 @@ def _missing(report: Compliance) -> Iterator[str]:
     ):
         if lacking := len(entries) - _results(entries):
             yield f"{noun} with no result: {lacking} of {len(entries)}."
+    for source in _campaigns(report):
+        if source.versions.get("source") != report.versions["source"]:
+            yield f"The code has changed since {source.file} was made."
     for source in report.sources:
         if source.status == "left out":
             yield f"{source.file} is left out. {source.detail}"

@@ -85,6 +85,8 @@ class Source(msgspec.Struct, kw_only=True):
     detail: str
     command: str
     seed: int | None = None
+    max_sites: int = 0
+    max_clients: int = 0
     versions: dict[str, str] = {}
     violations: dict[str, dict[str, Any]] = {}
     """Of a rejected certificate: the witness, by claim."""

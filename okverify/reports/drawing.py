@@ -38,6 +38,7 @@ _STYLE = {
     "grid.color": LIGHT,
     "legend.frameon": False,
     "legend.handletextpad": 0.3,
+    "legend.handlelength": 1.5,
     "legend.columnspacing": 1.0,
     # An id with two dollar signs is no formula.
     "text.parse_math": False,
@@ -59,7 +60,7 @@ class Plot:
         with styled(self.name):
             figure = Figure(figsize=(WIDTH, self.height), layout="constrained")
             self.draw(figure.add_subplot())
-            figure.savefig(output, format="svg", dpi=220, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+            figure.savefig(output, format="svg", dpi=160, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         body = output.getvalue().partition("<svg ")[2].partition(">")[2]
         # Plots share a page, and matplotlib numbers the groups of each from 1.
         body = re.sub(r">\s*\n\s*<", "><", re.sub(r'<g id="[^"]*"', "<g", body))
@@ -77,12 +78,14 @@ def styled(salt: str) -> Iterator[None]:
 
 
 def legend_above(axes: Axes, columns: int) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, borderpad=0.1)
+    legend = axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2, borderpad=0.1)
+    for line in legend.get_lines():
+        line.set_markersize(max(4, line.get_markersize()))
 
 
 def scaled(values: Sequence[Q | Fraction]) -> tuple[list[float], str]:
     """Floats of a size that can be drawn, and a note for the axis if that took a power of ten."""
-    power = decimal(max(map(abs, values), default=Q(0)) or Q(1), 3).adjusted()
+    power = decimal(max((abs(Q(value)) for value in values), default=Q(0)) or Q(1), 3).adjusted()
     if -4 < power < 7:
         return [float(value) for value in values], ""
     unit = Q(10) ** power

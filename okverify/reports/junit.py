@@ -39,7 +39,7 @@ def junit(report: Compliance) -> bytes:
 
 
 def _counts(cases: Sequence[_Case]) -> dict[str, str]:
-    outcomes = [case.outcome for case in cases]
+    outcomes: list[str | None] = [case.outcome for case in cases]
     names = {"failures": "failure", "errors": "error", "skipped": "skipped"}
     return {"tests": str(len(cases))} | {name: str(outcomes.count(outcome)) for name, outcome in names.items()}
 

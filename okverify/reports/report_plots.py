@@ -3,12 +3,12 @@
 import functools
 import io
 import itertools
-import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from algorithms.model.numbers import Q
 from okverify.reports.document import Compliance
@@ -34,7 +34,8 @@ def plots(report: Compliance) -> dict[str, Plot]:
     if any(problem.worst for problem in report.problems.values()):
         caption = (
             "The cost of the paper's own rounding (its mean, if random) over the optimum, in the runs whose guesses "
-            "came from an optimal solution. The headline ratios need tiny parameters; each run checks the ratio of its own."
+            "came from an optimal solution. The headline ratios need tiny parameters, so each run checks the ratio "
+            "that its own parameters give."
         )
         found.append(Plot("ratios", "Observed and proven ratios", caption, 2.6, functools.partial(_ratios, report)))
         caption = "The number of those runs in each range of the ratio. A range includes its upper end."
@@ -129,9 +130,9 @@ def picture(report: Compliance, kind: str) -> bytes:
     """The headline and the plots, as one `png` or `svg`."""
     output, found = io.BytesIO(), plots(report)
     with styled("picture"):
-        canvas = Figure(figsize=(2 * WIDTH + 0.6, 6.2), layout="constrained")
-        canvas.suptitle(textwrap.fill(report.conclusion.headline, 95), x=0.01, ha="left", size=12, weight="bold")
-        places = canvas.add_gridspec(2, 2, wspace=0.08, hspace=0.08)
+        canvas = Figure(figsize=(2 * WIDTH + 0.6, 6.8), layout=ConstrainedLayoutEngine(w_pad=0.15, h_pad=0.12))
+        canvas.suptitle(report.conclusion.headline.replace(". ", ".\n"), x=0.02, ha="left", size=12, weight="bold")
+        places = canvas.add_gridspec(2, 2, wspace=0.04, hspace=0.04)
         for name, place in (("tightness", places[:, 0]), ("ratios", places[0, 1]), ("spread", places[1, 1])):
             if name in found:
                 axes = canvas.add_subplot(place)

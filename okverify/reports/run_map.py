@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from algorithms.model.geometry import Points
@@ -67,11 +68,18 @@ def _in_the_plane(points: Points) -> _Layout:
 
 def _on_a_line(instance: Instance, points: Points, answer: Answer) -> _Layout:
     positions, name = _from_origin([place[0] for place in (*points.facilities, *points.clients)], "position")
-    nearest = instance.distances.values[:, list(answer.open or range(len(points.facilities)))].min(axis=1)
+    everywhere = range(len(points.facilities))
+    table = instance.distances.values
+    costs = [
+        sum(map(int, table[client, list(assigned)]))
+        if assigned
+        else int(table[client, list(answer.open or everywhere)].min())
+        for client, assigned in enumerate(answer.assignments)
+    ]
     xs, x_unit = scaled(positions)
-    ys, y_unit = scaled([Q(0)] * len(points.facilities) + [int(each) * instance.distances.unit for each in nearest])
-    note = "All points lie on one line, so each client is raised by its distance to the nearest open facility."
-    return _Layout(np.array([xs, ys]).T, (name + x_unit, f"distance{y_unit}"), None, note)
+    ys, y_unit = scaled([Q(0)] * len(points.facilities) + [cost * instance.distances.unit for cost in costs])
+    note = "All points lie on one line, so each client is raised by what it costs to serve."
+    return _Layout(np.array([xs, ys]).T, (name + x_unit, f"service cost{y_unit}"), None, note)
 
 
 def _on_the_globe(points: Points) -> _Layout:
@@ -112,6 +120,9 @@ def _draw(instance: Instance, answer: Answer, layout: _Layout, axes: Axes) -> No
     axes.margins(0.07)
     if layout.aspect:
         axes.set_aspect(layout.aspect, adjustable="datalim")
+    else:
+        top = layout.places[:, 1].max() or 1
+        axes.set_ylim(-0.07 * top, 1.07 * top)
     axes.set(xlabel=layout.labels[0], ylabel=layout.labels[1])
     axes.xaxis.set_major_locator(MaxNLocator(5))
     if layout.longitudes:
@@ -140,7 +151,7 @@ def _label(axes: Axes, places: dict[str, NDArray[np.float64]], layout: _Layout) 
             )
         )
     axes.figure.figure.draw_without_rendering()
-    boxes = []
+    boxes: list[Bbox] = []
     for label in labels:
         box = label.get_window_extent()
         if any(map(box.overlaps, boxes)):

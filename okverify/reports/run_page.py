@@ -17,6 +17,7 @@ from okverify.results import Result
 from okverify.terminal import describe, gap_text
 
 _MOST_ROWS = 2000
+_MOST_OUTLIERS = 40
 
 
 def run_page(result: Result, files: Iterable[Path] = ()) -> str:
@@ -24,8 +25,12 @@ def run_page(result: Result, files: Iterable[Path] = ()) -> str:
     files = list(files)
     answer = next(record for record in reversed(result.records) if isinstance(record, Answer))
     families: dict[str, list[Verdict]] = defaultdict(list)
+    skipped: dict[str | None, list[str]] = defaultdict(list)
     for verdict in result.verdicts.values():
-        families[CLAIMS[verdict.id].family].append(verdict)
+        if verdict.status == "skipped":
+            skipped[verdict.reason].append(verdict.id)
+        else:
+            families[CLAIMS[verdict.id].family].append(verdict)
     served = Counter(facility for assigned in result.assignments.values() for facility in assigned)
     problem, _, shape = describe(result.instance).partition(": ")
     return render(
@@ -46,8 +51,10 @@ def run_page(result: Result, files: Iterable[Path] = ()) -> str:
         served=served,
         counts=Counter(verdict.status for verdict in result.verdicts.values()),
         families=families,
+        skipped=skipped,
         statements=STATEMENTS,
         claims=CLAIMS,
         most_rows=_MOST_ROWS,
+        most_outliers=_MOST_OUTLIERS,
         version=metadata.version("okverify"),
     )

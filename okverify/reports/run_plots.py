@@ -21,12 +21,12 @@ from algorithms.model.iterative import Completion, Iteration, Preselection, Rela
 from algorithms.model.numbers import Q
 from algorithms.model.records import Attempt, Record, Rounding, Stopped
 from checkers.costs import solution_cost
-from okverify.reports.drawing import BLUE, GREY, ORANGE, Plot, legend_above, scaled
+from okverify.reports.drawing import BLUE, GREY, INK, ORANGE, Plot, legend_above, scaled
 from okverify.results import Result
 from okverify.terminal import counted, number
 
 _Kind = TypeVar("_Kind", bound=Record)
-_MOST_MARKS = 60
+_MOST_MARKS = 600
 
 
 def _all(result: Result, kind: type[_Kind]) -> list[_Kind]:
@@ -48,10 +48,11 @@ def _costs(result: Result, axes: Axes) -> None:
     axes.stairs(costs, np.arange(len(costs) + 1) + 0.5, fill=True, color="#8fb4dc", label="service cost (left)")
     axes.set(xlabel="clients, dearest first", ylabel=f"service cost{cost_unit}", xlim=(0.5, len(weights) + 0.5))
     axes.set_ylim(0, 1.08 * max(costs, default=0) or 1)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(_whole_ticks())
     right = axes.twinx()
-    line = {"color": ORANGE, "linestyle": "--", "linewidth": 1.6}
-    right.stairs(weights, np.arange(len(weights) + 1) + 0.5, baseline=None, clip_on=False, **line)
+    right.stairs(
+        weights, np.arange(len(weights) + 1) + 0.5, baseline=None, clip_on=False, color=ORANGE, linestyle="--", lw=1.6
+    )
     right.set(ylabel=f"weight{weight_unit}", ylim=(0, 1.08 * max(weights) or 1))
     right.spines["right"].set_visible(True)
     axes.plot([], [], label="weight (right)", color=ORANGE, linestyle="--")
@@ -67,8 +68,8 @@ def progress_plot(result: Result) -> Plot | None:
         return Plot("progress", "The enumeration", caption, 2.6, functools.partial(_attempts, result))
     if iterations := _all(result, Iteration):
         caption = (
-            "At each solve of the auxiliary LP: the copies of facilities that are still fractional, and the moves made "
-            "there, in which a client becomes full or its ball shrinks."
+            "A move makes a client full, or shrinks its ball. A circle marks each solve of the auxiliary LP, at the "
+            "number of facility copies that are still fractional."
         )
         return Plot("progress", "The rounding loop", caption, 2.6, functools.partial(_loop, iterations))
     # The members of a distribution that breaks a claim may have no cost.
@@ -79,18 +80,28 @@ def progress_plot(result: Result) -> Plot | None:
 
 
 def _loop(iterations: Sequence[Iteration], axes: Axes) -> None:
-    steps = range(1, len(iterations) + 1)
-    fractional = [_fractional(list(iteration.values.values())) for iteration in iterations]
-    moves = [len(iteration.moves) for iteration in iterations]
-    few = len(iterations) <= _MOST_MARKS
-    axes.plot(steps, fractional, "o-" if few else "-", color=BLUE, label="fractional copies", clip_on=False)
-    axes.plot(steps, moves, "s--" if few else "--", color=ORANGE, mfc="none", label="moves", clip_on=False)
-    axes.set(
-        xlabel="solve of the auxiliary LP", xlim=(0.5, len(steps) + 0.5), ylim=(0, 1.1 * max(1, *fractional, *moves))
-    )
+    full, core = set[int](), set[int]()
+    sizes, solves = [(0, 0)], []
+    for iteration in iterations:
+        solves.append((len(sizes) - 1, _fractional(list(iteration.values.values()))))
+        for move in iteration.moves:
+            full.add(move.client)
+            core.difference_update((move.client, *move.evicted))
+            core.update((move.client,) if move.in_core else ())
+            sizes.append((len(full), len(core)))
+    full_sizes, core_sizes = zip(*sizes, strict=True)
+    axes.plot(full_sizes, color=BLUE, label="full clients")
+    axes.plot(core_sizes, "--", color=ORANGE, label="core clients")
+    axes.plot(*zip(*solves, strict=True), "o", color=INK, mfc="white", label="fractional copies", clip_on=False)
+    most = max(1, len(full), *(count for _, count in solves))
+    axes.set(xlabel="moves made", xlim=(0, max(1, len(sizes) - 1)), ylim=(0, 1.08 * most))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    legend_above(axes, 2)
+        axis.set_major_locator(_whole_ticks())
+    legend_above(axes, 3)
+
+
+def _whole_ticks() -> MaxNLocator:
+    return MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
 
 
 def _attempts(result: Result, axes: Axes) -> None:
@@ -100,12 +111,12 @@ def _attempts(result: Result, axes: Axes) -> None:
         if isinstance(record, Rounding):
             reached[guess] = record.cost
     costs, unit = scaled(list(reached.values()))
-    many = len(costs) > 10 * _MOST_MARKS
+    many = len(costs) > _MOST_MARKS
     axes.plot(list(reached), costs, ".", color=GREY, markersize=3, label="a guess", rasterized=many)
     best = list(itertools.accumulate(costs, min))
     axes.step([*reached, guess], [*best, best[-1]], where="post", color=BLUE, label="best so far")
     axes.set(xlabel="guess", ylabel=f"cost{unit}")
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(_whole_ticks())
     legend_above(axes, 2)
 
 

@@ -8,15 +8,13 @@ from importlib import metadata
 from typing import TypeAlias
 
 from algorithms.model.instance import Problem
-from algorithms.model.numbers import Q
 from okverify.campaigns import Campaign
-from okverify.campaigns.judging import _count, _measure_ratios
+from okverify.campaigns.judging import summarise
 from okverify.campaigns.summary import Summary
 from okverify.campaigns.versions import versions
 from okverify.certificates import Checked
 from okverify.reports.document import Source
 from okverify.reports.evidence import Evidence
-from okverify.results import Result
 from okverify.terminal import counted, describe, gap_text, number
 
 CERTIFICATE = "certificate"
@@ -35,7 +33,7 @@ def totals(evidence: Evidence) -> dict[Problem, Summary]:
         total[problem].absorb(evidence.campaigns[place][1].problems[problem])
     for name, checked in evidence.certificates:
         if checked.accepted and checked.result:
-            total[checked.result.instance.problem].absorb(_summary(name, checked.result))
+            total[checked.result.instance.problem].absorb(summarise(checked.result, {CERTIFICATE: name}))
     return total
 
 
@@ -58,14 +56,6 @@ def _counted(evidence: Evidence) -> list[_Part]:
             failures.setdefault(draws, set()).update(failed)
             kept.append((place, problem))
     return kept
-
-
-def _summary(name: str, result: Result) -> Summary:
-    summary, label = Summary(examples=1), {CERTIFICATE: name}
-    _count(summary, result, label, (0, 0))
-    if result.instance.start is None:
-        _measure_ratios(summary, result.records, Q(result.cost) if result.optimal else None, label, (0, 0))
-    return summary
 
 
 def sources(evidence: Evidence) -> Iterator[Source]:
@@ -106,16 +96,19 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
         detail.append("It was interrupted.")
     if settings.variant is None and settings.versions.get("source") != versions(None)["source"]:
         detail.append("The code has changed since it ran.")
+    saving = ""
     if name:
         folder, _, file = name.rpartition("/")
-        command += ["--out", folder or "."] if file == "campaign.json" else []
+        saving = f" --out {shlex.quote(folder or '.')}" if file == "campaign.json" else f" --json > {shlex.quote(name)}"
     return Source(
         kind="campaign",
         file=name,
         status="left out" if len(left_out) == len(campaign.problems) else "read" if name else "gathered",
         detail=" ".join(detail),
-        command=shlex.join(command),
+        command=shlex.join(command) + saving,
         seed=settings.seed,
+        max_sites=settings.max_sites,
+        max_clients=settings.max_clients,
         versions=settings.versions,
     )
 

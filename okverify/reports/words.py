@@ -17,6 +17,15 @@ def title(statement: str) -> str:
     return _NAMES.get(statement, statement.replace("-", " ").capitalize())
 
 
+def titles(statements: Iterable[str]) -> str:
+    """`Lemmas 3 and 4; Theorem 5`."""
+    numbers: dict[str, list[str]] = {}
+    for statement in statements:
+        kind, _, number = title(statement).partition(" ")
+        numbers.setdefault(kind, []).append(number)
+    return "; ".join(f"{kind}{'s' if each[1:] else ''} {listed(each, len(each))}" for kind, each in numbers.items())
+
+
 def listed(names: Iterable[str], most: int = 8) -> str:
     words = list(names)
     if len(words) > most:
