@@ -50,7 +50,7 @@ class Searcher:
         return Covering(self._descent.landscape, self._rules, self._random, self.control)
 
     def start(self) -> tuple[int, ...]:
-        """A quick search: often optimal already, and the bound will say so."""
+        """A quick search, to give the bound something to aim at."""
         self.control.report("searching")
         if self.instance.reference is not None:
             self.offer(self.instance.reference.open)
@@ -61,7 +61,8 @@ class Searcher:
         sites = len(self.instance.facilities)
         if self._is_center:
             self._cover(patience=min(sites * sites // 8, 300))
-        else:
+        elif not self._descent.landscape.additive:
+            # For a plain sum, the bound's suggestions lead to the optimum sooner than these rounds would.
             self._keep(self._wandered(self._current(), min(sites // 8, 8), 20_000_000 + 20 * self._entries))
         return self._polished()
 
