@@ -37,6 +37,11 @@ report: $(VENV)/.installed-dev
 	{ $(BIN)/okverify fuzz --examples $(EXAMPLES) --workers $(WORKERS) --out $$campaign || [ $$? = 1 -o $$? = 4 ]; } && \
 	$(BIN)/okverify report $$campaign --gather --workers $(WORKERS) --out reports --picture reports/overview.png
 
+# DATA is the folder of public instances: see docs/benchmarks.md.
+benchmark: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[benchmark]'
+	$(BIN)/python -m benchmarks.answers "$(or $(DATA),$(OKVERIFY_DATA))"
+
 # A wheel, and an install from git, must each run outside the checkout.
 packaging:
 	PYTHON=$(PYTHON) bash .ci/packaging

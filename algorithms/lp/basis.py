@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from algorithms.control import Control
-from algorithms.lp.elimination import Factors, Sparse, dot, subtract
+from algorithms.lp.elimination import Factors, Sparse, dot, subtract, subtract_combination
 from algorithms.model.numbers import ONE, Q
 from algorithms.model.program import Row
 
@@ -85,8 +85,7 @@ class Inverse:
         """The combination of basic variables' columns that equals `right`, which is by row and is used up."""
         tight = self._factors.rows
         solution = self._factors.solve({row: entry for row, entry in right.items() if row in tight})
-        for variable, value in solution.items():
-            subtract(right, value, self._form.columns[variable])
+        subtract_combination(right, solution, self._form.columns)
         solution.update((self._width + row, -left) for row, left in right.items())
         for leaving, entering, pivot, rest in self.exchanges:
             if leaving in solution:

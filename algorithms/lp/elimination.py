@@ -1,13 +1,19 @@
 """Sparse Gaussian elimination in rationals."""
 
 import heapq
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
+
+import gmpy2
 
 from algorithms.control import Control
 from algorithms.model.numbers import ZERO, Q
 
 Sparse: TypeAlias = dict[int, Q]
 """A vector without its zeros."""
+
+_DENSE_FILL = 600
+"""Once a pivot would touch this many entries, what is left of the matrix is treated as dense."""
 
 
 def subtract(target: Sparse, multiple: Q, vector: Sparse) -> None:
@@ -17,6 +23,16 @@ def subtract(target: Sparse, multiple: Q, vector: Sparse) -> None:
             target[key] = rest
         else:
             del target[key]
+
+
+def subtract_combination(target: Sparse, multiples: Sparse, vectors: Sequence[Sparse]) -> None:
+    """target -= the sum of multiples[i] * vectors[i]. A common denominator saves a gcd on every term."""
+    scale = gmpy2.lcm(1, *{multiple.denominator for multiple in multiples.values()})
+    total = target if scale == 1 else {}
+    for index, multiple in multiples.items():
+        subtract(total, multiple * scale, vectors[index])
+    if total is not target:
+        subtract(target, Q(-1, scale), total)
 
 
 class _Step(NamedTuple):
@@ -36,9 +52,16 @@ class Factors:
         steps = _eliminate(matrix, control)
         self.rows = {step.row for step in steps}
         self.columns = {step.column for step in steps}
+        self._nucleus = None
+        if left := {row: entries for row, entries in matrix.items() if entries}:
+            from algorithms.lp.dense import Nucleus
+
+            self._nucleus = Nucleus(left)
+            self.rows.update(self._nucleus.rows)
+            self.columns.update(self._nucleus.columns)
         self._steps = steps
         self._lower = [(step.row, step.multiples) for step in steps if step.multiples]
-        self._upper: dict[int, Sparse] = {step.column: {} for step in steps}
+        self._upper: dict[int, Sparse] = {column: {} for column in self.columns}
         for step in steps:
             for column, entry in step.rest.items():
                 if column in self._upper:
@@ -49,7 +72,9 @@ class Factors:
         for row, multiples in self._lower:
             if row in right:
                 subtract(right, right[row], multiples)
-        solution = {}
+        solution = self._nucleus.solve(right) if self._nucleus else {}
+        for column, value in solution.items():
+            subtract(right, value, self._upper[column])
         for row, column, pivot, _, _ in reversed(self._steps):
             if row in right:
                 solution[column] = value = right[row] / pivot
@@ -63,6 +88,8 @@ class Factors:
             if column in right:
                 solution[row] = value = right[column] / pivot
                 subtract(right, value, rest)
+        if self._nucleus:
+            solution |= self._nucleus.solve_transposed(right)
         for row, multiples in reversed(self._lower):
             if taken := dot(multiples, solution):
                 subtract(solution, taken, {row: Q(1)})
@@ -74,7 +101,10 @@ def dot(first: Sparse, second: Sparse) -> Q:
 
 
 def _eliminate(rows: dict[int, Sparse], control: Control) -> list[_Step]:
-    """Singletons go first, since they make no fill. Then Markowitz's rule, on the shortest row and column."""
+    """Singletons go first, since they make no fill. Then Markowitz's rule, on the shortest row and column.
+
+    A dense remainder is left in `rows`.
+    """
     columns: dict[int, set[int]] = {}
     for row, entries in rows.items():
         for column in entries:
@@ -106,6 +136,8 @@ def _eliminate(rows: dict[int, Sparse], control: Control) -> list[_Step]:
     steps = []
     while chosen := choose():
         row, column = chosen
+        if (len(rows[row]) - 1) * (len(columns[column]) - 1) >= _DENSE_FILL:
+            break
         rest = rows.pop(row)
         pivot = rest.pop(column)
         multiples = {}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from algorithms.control import Control
 from algorithms.lp.basis import Basis, Form, Inverse
-from algorithms.lp.elimination import Sparse, subtract
+from algorithms.lp.elimination import Sparse, subtract, subtract_combination
 from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.program import Vertex
 
@@ -99,8 +99,8 @@ class Simplex:
         """Write a linear function, which is used up, in the variables that are not basic."""
         basic = self._inverse.basic
         duals = self._inverse.solve_transposed({each: entry for each, entry in objective.items() if each in basic})
+        subtract_combination(objective, duals, self._form.rows)
         for row, dual in duals.items():
-            subtract(objective, dual, self._form.rows[row])
             subtract(objective, dual, {self._width + row: -ONE})
         return objective
 
