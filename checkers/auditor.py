@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from algorithms.model.bound import Bound
 from algorithms.model.instance import Instance
 from algorithms.model.metric_record import MetricChoice
-from algorithms.model.records import Answer, Attempt, Record, Reference, Stopped
+from algorithms.model.records import Answer, Attempt, Enumerated, Record, Reference, Rounding, Stopped
 from checkers import catalogue, registry, shapes
 from checkers.findings import Check, Reached, Skip, require
 from checkers.registry import Rule
@@ -20,6 +20,7 @@ RECORDS = "input.records"
 NO_REFERENCE = "enumerated guesses have no reference solution"
 NOT_REACHED = "the run stopped before this stage"
 _UNREADABLE = Skip("a record that it needs is missing or cannot be read")
+_ENUMERATION: set[type[Record]] = {Attempt, Enumerated}
 
 # What a wrong record does to code that trusts its lengths and keys. It always ends in a violation.
 _SYMPTOMS = (LookupError, ValueError, ArithmeticError, AssertionError, StopIteration)
@@ -33,6 +34,7 @@ class Auditor:
         self._before_attempts: dict[type, Any] | None = None
         self._tallies: dict[str, Tally] = defaultdict(Tally)
         self._last: type[Record] | None = None
+        self._seen: set[type[Record]] = set()
         self._position = 0
 
     def fact(self, kind: type[_T]) -> _T | None:
@@ -48,6 +50,9 @@ class Auditor:
         facts = self._fresh_attempt() if kind is Attempt else dict(self._facts)
         facts[Record] = facts[kind] = record
         self._check_place(kind, tallies)
+        if kind is Stopped:
+            for id in self._claims_on(self._outstanding()) - {RECORDS}:
+                tallies[id].leave_unfinished(NOT_REACHED)
         try:
             shapes.validate(record, self.instance)
         except shapes.Malformed as fault:
@@ -59,6 +64,7 @@ class Auditor:
             _apply(rule, kind, facts, tallies, branches, pulse)
 
         self._facts, self._last = facts, kind
+        self._seen.add(kind)
         self._position += 1
         self.branches |= branches
         for id, tally in tallies.items():
@@ -107,8 +113,26 @@ class Auditor:
     def _claims_on(self, kinds: Iterable[type[Record]]) -> set[str]:
         return {rule.claim for kind in kinds for rule in registry.CHECKS[self.instance.problem, kind]}
 
+    def _successors(self, kind: type[Record] | None) -> set[type[Record]]:
+        """A run has a reference or attempts, never both. Only `Enumerated` ends the attempts, as it bears the ratio."""
+        following = registry.SUCCESSORS[self.instance.problem, kind] if kind else _FIRST
+        if Reference in self._seen or self.instance.start:
+            return following - _ENUMERATION
+        return following - {Bound} if Attempt in self._seen and kind is Rounding else following
+
+    def _outstanding(self) -> set[type[Record]]:
+        """The records of the paper's stages that might yet have come. One finished attempt stands for them all."""
+        if {Attempt, Rounding} <= self._seen:
+            return _ENUMERATION - self._seen
+        found, waiting = set[type[Record]](), [self._last]
+        for kind in waiting:
+            new = self._successors(kind) - found - {Bound}
+            found |= new
+            waiting.extend(new)
+        return found
+
     def _check_place(self, kind: type[Record], tallies: dict[str, Tally]) -> None:
-        allowed = registry.SUCCESSORS[self.instance.problem, self._last] if self._last else _FIRST
+        allowed = self._successors(self._last)
         if kind in allowed or (kind is Stopped and self._last not in (Stopped, Bound, Answer)):
             tallies[RECORDS].count(require(True, "records in order"))
         else:
@@ -143,6 +167,8 @@ def _apply(
                 tally.count(finding)
             elif isinstance(finding, Reached):
                 branches.add(finding.branch)
+            elif finding is _UNREADABLE:
+                tally.leave_unfinished(finding.reason)
             else:
                 tally.reason = tally.reason or finding.reason
             if step % 64 == 63:
@@ -153,11 +179,12 @@ def _apply(
         if rule.gives:
             facts[rule.gives] = _UNREADABLE
         else:
-            tallies[rule.claim].reason = _UNREADABLE.reason
+            tallies[rule.claim].leave_unfinished(_UNREADABLE.reason)
 
 
 def _arguments(rule: Rule, kind: type[Record], facts: dict[type, Any], tallies: dict[str, Tally]) -> list[Any] | Skip:
-    if facts[kind] is _UNREADABLE:
+    record: object = facts[kind]
+    if record is _UNREADABLE:
         return _UNREADABLE
     arguments: list[Any] = []
     for needed, optional in rule.needs:

@@ -13,6 +13,8 @@ class Check(NamedTuple):
 
     In the witness, a key that ends in `client`, `clients`, `facility` or `facilities` holds indices and is shown
     as ids. Other values are exact numbers, text, or collections of them.
+
+    With `times` at 0 it is bookkeeping: it can violate its claim, but is no evidence that the claim holds.
     """
 
     holds: bool

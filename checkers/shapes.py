@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import msgspec
 
 from algorithms.model.instance import Instance
+from algorithms.model.numbers import text
 
 _Test: TypeAlias = Callable[[Any, Mapping[str, int]], None]
 
@@ -69,7 +70,7 @@ def _index(role: str) -> _Test:
     def test_index(value: Any, sizes: Mapping[str, int]) -> None:
         _is(value, int)
         if not 0 <= value < sizes.get(role, value + 1):
-            raise Malformed(f" holds {value}, which is no {role}")
+            raise Malformed(f" holds {text(value)}, which is no {role}")
 
     return test_index
 

@@ -83,6 +83,9 @@ def reference_is_a_solution(instance: Instance, reference: Reference) -> Iterato
         yield require(set(given.open) == set(reference.open), "the given facilities", facilities=reference.open)
         if given.served is not None:
             yield require(set(given.served) == set(reference.served), "the given clients", clients=reference.served)
+        else:
+            least = solution_cost(instance, instance.distances.values, given.open) * instance.distances.unit
+            yield equal(reference.cost, least, quantity="cost, and that of serving the nearest clients")
 
 
 @claim("solution.rounding", "The paper's output is feasible and costs what is stated.", on=Rounding, problems=ALL)
@@ -123,7 +126,9 @@ def answer_costs_what_it_says(instance: Instance, answer: Answer) -> Iterator[Fi
     paid = []
     for client, assigned in enumerate(answer.assignments):
         if assigned:
-            paid.append(sum(int(distances[client, facility]) for facility in assigned))
+            lengths = [int(distances[client, facility]) for facility in assigned]
+            paid.append(sum(lengths))
+            yield require(lengths == sorted(lengths), "the nearest facility first", times=0, client=client)
             yield equal(paid[-1] * unit, nearest[client] * unit, client=client, quantity="service cost")
     yield require(sorted(paid) == sorted(nearest)[: instance.served], "the cheapest clients to be served")
     if len(paid) == instance.served:

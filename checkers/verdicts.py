@@ -29,7 +29,7 @@ class Verdict:
     witness: Mapping[str, Any] = field(default_factory=dict)
     """The first violated check, else the tightest: its two sides and where it arose, as JSON values."""
     reason: str | None = None
-    """Why it was skipped."""
+    """Why it was skipped; or, if it holds, why a part of it was."""
 
 
 @dataclass
@@ -40,6 +40,11 @@ class Tally:
     tightness: Q | None = None
     reason: str | None = None
     evaluated: bool = False
+    unfinished: bool = False
+    """Checks that were due did not take place, so those that passed prove nothing."""
+
+    def leave_unfinished(self, reason: str) -> None:
+        self.unfinished, self.reason = True, reason
 
     def count(self, check: Check) -> None:
         self.checks += check.times
@@ -53,13 +58,14 @@ class Tally:
     def absorb(self, later: "Tally") -> None:
         self.checks += later.checks
         self.violation = self.violation or later.violation
-        self.reason = self.reason or later.reason
+        self.reason = later.reason if later.unfinished else self.reason or later.reason
+        self.unfinished |= later.unfinished
         self.evaluated |= later.evaluated
         if later.tightness is not None and (self.tightness is None or later.tightness > self.tightness):
             self.tightness, self.tightest = later.tightness, later.tightest
 
     def verdict(self, id: str, instance: Instance) -> Verdict:
-        if not self.violation and not self.checks:
+        if not self.violation and (self.unfinished or not self.checks):
             return Verdict(id, "skipped", reason=self.reason) if self.reason else Verdict(id, "vacuous")
         shown = self.violation or self.tightest
         return Verdict(
@@ -68,11 +74,14 @@ class Tally:
             self.checks,
             None if self.tightness is None else _fraction(self.tightness),
             _witness(shown, instance) if shown else {},
+            None if self.violation else self.reason,
         )
 
 
-def _fraction(value: Q) -> Fraction:
-    """The value itself, or where that is too long to read, a value just above it."""
+def _fraction(value: Q) -> Fraction | None:
+    """The value itself, or where that is too long to read, a value just above it. None if it is too large."""
+    if abs(value) > 2**_TIGHTNESS_BITS:
+        return None
     if value.denominator.bit_length() > _TIGHTNESS_BITS:
         value = Q(-(-value * 10**30 // 1), 10**30)
     return Fraction(int(value.numerator), int(value.denominator))

@@ -1,5 +1,6 @@
 """Saving a run, and checking a saved one with no solver."""
 
+import dataclasses
 import functools
 import hashlib
 import importlib
@@ -8,13 +9,13 @@ import operator
 import pkgutil
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import msgspec
 
 import algorithms.model
 from algorithms.model.errors import InputError, OkverifyError
+from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import Q
 from algorithms.model.records import Record
 from checkers.auditor import RECORDS, Auditor
@@ -26,6 +27,8 @@ from okverify.results import Result, assemble, verdict_json, violations
 
 FORMAT = "okverify-certificate/1"
 _KEYS = ("format", "instance", "result", "records")
+_LONGEST_INTEGER = 14_000
+"""In bits. Python refuses to print an integer much longer, and long rationals are written as strings."""
 
 # The claim that vouches for each field of the result. `input.records` stands for the rest.
 _VOUCHERS = {
@@ -37,7 +40,7 @@ _VOUCHERS = {
 }
 
 
-@dataclass(frozen=True, repr=False)
+@dataclasses.dataclass(frozen=True, repr=False)
 class Checked:
     """The outcome of checking a certificate."""
 
@@ -96,6 +99,7 @@ def check(path: PathLike, *, progress: Callable[[str], None] | None = None) -> C
 
 def check_document(document: Any, name: str, progress: Callable[[str], None] | None = None) -> Checked:
     _require_outline(document, name)
+    _require_short_integers(document, name)
     try:
         instance = formats.from_document(document["instance"])
     except OkverifyError as error:
@@ -105,7 +109,7 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
     for position, entry in enumerate(document["records"], start=1):
         try:
             record = msgspec.convert(_in_order(entry), _any_record(), str_keys=True, dec_hook=_number)
-        except msgspec.ValidationError as error:
+        except (msgspec.ValidationError, UnicodeError) as error:
             if isinstance(error.__cause__, InputError):
                 raise InputError(f"{name}, record {position}: {error}") from error
             auditor.object_to(RECORDS, require(False, "a well-formed record", position=position, found=str(error)))
@@ -120,6 +124,7 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
     result = assemble(auditor, records, map(str, notices) if isinstance(notices, list) else ())
     if result:
         objections += _differences(stated, result)
+        result = _with_metric_notice(result, auditor.fact(MetricChoice))
     if document.get("digest") != digest(document):
         objections.append((RECORDS, require(False, "the instance, records and notices that were saved (by digest)")))
     for id, objection in objections:
@@ -138,6 +143,26 @@ def _require_outline(document: Any, name: str) -> None:
             raise InputError(f'{name}: "{key}" is missing, or is not {"a list" if kind is list else "an object"}')
     if unknown := sorted(document.keys() - {*_KEYS, "digest"}):
         raise InputError(f'{name}: "{unknown[0]}" is no part of a certificate')
+
+
+def _require_short_integers(document: Any, name: str) -> None:
+    waiting = [document]
+    while waiting:
+        holder = waiting.pop()
+        for value in holder.values() if isinstance(holder, dict) else holder:
+            if type(value) is int:
+                if value.bit_length() > _LONGEST_INTEGER:
+                    raise InputError(f"{name}: the integer {str(Q(value))[:20]}... is longer than any that a run saves")
+            elif isinstance(value, dict | list):
+                waiting.append(value)
+
+
+def _with_metric_notice(result: Result, choice: MetricChoice | None) -> Result:
+    """Notices are the certificate's own words. The one that limits what the claims speak of cannot be left out."""
+    notice = choice and formats.metric_notice(result.instance, choice)
+    if not notice or notice in result.notices:
+        return result
+    return dataclasses.replace(result, notices=(*result.notices, notice))
 
 
 def _differences(stated: Mapping[str, Any], result: Result) -> Iterator[tuple[str, Check]]:

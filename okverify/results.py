@@ -15,6 +15,8 @@ from checkers.solution import History
 from checkers.verdicts import Verdict
 from okverify.files import PathLike
 
+_OPTIMALITY = ("solution.feasible", "solution.cost", "bound.")
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -57,8 +59,9 @@ class Result:
     @property
     def optimal(self) -> bool:
         """Whether the checked bound proves that no solution is cheaper."""
+        proven = all(each.status != "skipped" for id, each in self.verdicts.items() if id.startswith(_OPTIMALITY))
         trusted = not any(verdict.id.startswith(("bound", "solution")) for verdict in self.violations)
-        return trusted and self.cost == self.lower_bound
+        return proven and trusted and self.cost == self.lower_bound
 
     @property
     def gap(self) -> Fraction:

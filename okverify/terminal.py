@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.numbers import Q, text
+from algorithms.model.records import Stopped
 from checkers.catalogue import STATEMENTS
 from checkers.registry import CLAIMS
 from checkers.verdicts import Verdict
@@ -30,7 +31,7 @@ _TITLES = {
 _AGAINST = {
     "optimum": ", against the proven optimum",
     "reference": ", against a reference not proven optimal",
-    "enumeration": ", on every enumerated guess",
+    "enumeration": ", on each guess that was tried",
 }
 _STAGES = (
     *("input", "reduction", "preselection", "radii", "relaxation", "linear programs", "splitting", "rounding loop"),
@@ -113,6 +114,10 @@ def gap_text(result: Result) -> str:
     return f"gap at most {math.ceil(result.gap * 10_000) / 100:g}%"
 
 
+def _stopped(result: Result) -> bool:
+    return any(isinstance(record, Stopped) for record in result.records)
+
+
 def _answer(result: Result, verbose: bool) -> Iterable[tuple[str, str]]:
     yield "Open", _listed(result.open, verbose)
     if result.outliers:
@@ -130,7 +135,10 @@ def _answer(result: Result, verbose: bool) -> Iterable[tuple[str, str]]:
         if base:
             mean = rounding.cost if rounding.expected_cost is None else rounding.expected_cost
             parts.append(f"{rounded(mean / base, 4)} times the {name}")
-        yield "Paper's rounding", f"{', '.join(parts)} (guarantee {rounded(rounding.ratio_bound, 5)})"
+        # A given start, or some of the guesses only, is promised nothing.
+        promised = not result.instance.start and (result.reference or not _stopped(result))
+        guarantee = f"guarantee {rounded(rounding.ratio_bound, 5)}" if promised else "no guarantee applies"
+        yield "Paper's rounding", f"{', '.join(parts)} ({guarantee})"
         if verbose:
             yield "", f"opens {', '.join(rounding.open)}"
 
@@ -155,7 +163,9 @@ def _by_stage(verdicts: Mapping[str, Verdict]) -> Iterable[tuple[str, str]]:
 
 def _by_claim(verdicts: Mapping[str, Verdict]) -> Iterable[tuple[str, str]]:
     for verdict in verdicts.values():
-        detail = verdict.reason or (counted(verdict.checks, "check") if verdict.checks else "nothing to check")
+        detail = counted(verdict.checks, "check") if verdict.checks else verdict.reason or "nothing to check"
+        if verdict.checks and verdict.reason:
+            detail += f" (a part is skipped: {verdict.reason})"
         if verdict.tightness is not None:
             detail += f", tightness {rounded(verdict.tightness, 4)}"
         yield verdict.id, f"{verdict.status:<9}{detail}"

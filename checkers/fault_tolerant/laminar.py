@@ -98,7 +98,8 @@ def sets_are_laminar(family: LaminarFamily) -> Iterator[Finding]:
 def sets_belong_to_kept_clients(filtering: Filtering, family: LaminarFamily) -> Iterator[Finding]:
     kept = set(_kept(filtering))
     for client in sorted(kept | set(family.sets)):
-        yield require(client in kept and client in family.sets, "a set for just the clients of D'", client=client)
+        listed = client in kept and client in family.sets
+        yield require(listed, "a set for just the clients of D'", times=0, client=client)
 
 
 @claim(

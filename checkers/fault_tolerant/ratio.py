@@ -101,8 +101,8 @@ def top_threshold_is_cheap(instance: Instance, reference: Connections, guess: To
     on=Distribution,
     problems=FAULT_TOLERANT,
 )
-def top_ratio(instance: Instance, reference: Connections, means: Means) -> Iterator[Finding]:
-    if top_count(instance):
+def top_ratio(instance: Instance, reference: Connections | None, means: Means) -> Iterator[Finding]:
+    if reference and top_count(instance):
         yield _against_reference(instance, reference, means)
 
 
@@ -160,8 +160,8 @@ def thresholds_are_cheap(instance: Instance, reference: Connections, objective: 
     on=Distribution,
     problems=FAULT_TOLERANT,
 )
-def general_ratio(instance: Instance, reference: Connections, means: Means) -> Iterator[Finding]:
-    if not top_count(instance):
+def general_ratio(instance: Instance, reference: Connections | None, means: Means) -> Iterator[Finding]:
+    if reference and not top_count(instance):
         yield _against_reference(instance, reference, means)
 
 

@@ -1,8 +1,10 @@
 """The fault-tolerant stages and their checks, without the search and the bound around them."""
 
-from algorithms import evaluation, fault_tolerant
+from algorithms import evaluation, fault_tolerant, search
 from algorithms.control import Control
 from algorithms.metric import make_metric
+from algorithms.model.bound import Bound, Leaf
+from algorithms.model.numbers import ZERO
 from algorithms.model.records import Attempt, Enumerated
 from algorithms.search import local
 from checkers.auditor import audit
@@ -31,10 +33,10 @@ def enumerated(instance):
 
 
 def judged(instance, records):
-    """The verdicts by id, and the branches. That the bound and the answer are missing is not held against them."""
-    auditor = audit(instance, records)
-    verdicts = {each.id: each for each in auditor.verdicts() if each.witness.get("found") != "the end"}
-    return verdicts, auditor.branches
+    """The verdicts by id, and the branches. A trivial bound and any answer make the records a whole run."""
+    answer = search.Stages().final_answer(instance, tuple(range(instance.k)))
+    auditor = audit(instance, [*records, Bound(ZERO, (Leaf(ZERO),)), answer])
+    return {each.id: each for each in auditor.verdicts()}, auditor.branches
 
 
 def faults(instance, records):
