@@ -239,7 +239,8 @@ ERRATA = (
         "colocated-mass",
         "false statement",
         ("lemma-16",),
-        "16.3 has one unit open at the place of each preselected facility, though other facilities may stand there.",
+        "16.3 has one unit open at the place of each preselected facility, though other facilities may stand there. "
+        "It fails for the y* that the proof builds and the later lemmas use, which keeps the LP's values.",
         "Sum over the copies of that facility only.",
         _line([0, 0], [1], k=2),
         _colocated_mass,
@@ -306,7 +307,8 @@ ERRATA = (
         "knapsack-coverage",
         "gap",
         ("theorem-25",),
-        "Appendix C drops the coverage row and puts nothing in its place, so that serving no one is optimal.",
+        "Appendix C drops the coverage row and puts nothing in its place, so that serving no one is optimal. "
+        "The proof of Theorem 25 takes it for granted that every client is fully connected.",
         "Require every client of C' to be served.",
         _line([0, 10], [1, 9], [1, 1], budget=2, parameters={"rho": "3/4"}),
         _knapsack_coverage,
