@@ -40,7 +40,7 @@ def plots(report: Compliance) -> dict[str, Plot]:
         found.append(Plot("ratios", "Observed and proven ratios", caption, 2.6, functools.partial(_ratios, report)))
         caption = "The number of those runs in each range of the ratio. A range includes its upper end."
         height = 0.9 + 0.27 * len(_bins(report))
-        found.append(Plot("spread", "How the ratios are spread", caption, height, functools.partial(_spread, report)))
+        found.append(Plot("spread", "Runs, by their ratio", caption, height, functools.partial(_spread, report)))
     return {plot.name: plot for plot in found}
 
 
