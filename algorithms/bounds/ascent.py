@@ -35,6 +35,7 @@ class _Schedule:
 
 
 _ROOT = _Schedule(steps=25, rounds=120, progress=0.03, last_pace=_ROOT_PACE)
+_NEW_BANDS = _Schedule(steps=20, rounds=40, progress=0.1, last_pace=0.1)
 _BRANCH = _Schedule(steps=15, rounds=30, progress=0.15, last_pace=0.2)
 
 Start: TypeAlias = tuple[Point, Floats]
@@ -50,7 +51,10 @@ class Ascent:
         self._costs = self._exact.service_costs(effort.best)[0]
         self._served = np.sort(self._costs)[: self._exact.clients - self._exact.outliers]
         self._cuts: list[int] = []
-        if self._exact.most_needed == 1 and main_drop(self._scaled.weights) is None:
+        drop = main_drop(self._scaled.weights)
+        # Where one threshold matters most, the root is weak and is soon split on it.
+        self._first_schedule = _NEW_BANDS if self._exact.most_needed == 1 and drop and drop[1] > 0.8 else _ROOT
+        if self._exact.most_needed == 1 and drop is None:
             # With no threshold worth splitting on, more bands are what tightens the relaxation. Each takes a pass.
             parts = min(12, 3 + 10**7 // self._exact.distances.size)
             self._cuts = sorted({int(self._served[len(self._served) * part // parts]) for part in range(1, parts)})
@@ -73,22 +77,27 @@ class Ascent:
 
     def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]:
         scaled, (point, radii) = self._scaled, start
-        bands = point.bands
+        bands, schedule = point.bands, _BRANCH if depth else self._first_schedule
         if bands.counts == (case.fewer, case.at_least):
             point = Point(bands, point.slopes, point.prices)
         else:
-            bands = Bands(scaled, case, self._cuts, self.cutoff())
+            bands, schedule = Bands(scaled, case, self._cuts, self.cutoff()), _NEW_BANDS
             sources = point.bands.bottoms[:, 0].searchsorted(bands.bottoms[:, 0], side="right") - 1
-            point = point.moved(bands, bands.allowed(point.slopes[sources]), radii)
+            full = point.slopes / point.bands.strengths(point.slopes)[:, None]
+            point = point.moved(bands, bands.allowed(full[sources]) * bands.cautious()[:, None], radii)
         distances = self._distances(case)
-        point, openness = self._climb(case, point, distances, _BRANCH if depth else _ROOT)
+        point, openness = self._climb(case, point, distances, schedule)
 
+        if point.value < self._enough():
+            self._effort.suggest(case, openness, urgent=depth == 0)
         split, cutoff = None, scaled.cost(self.cutoff())
         if point.value < self._enough() and bands.adjustable:
             assignment = Assignment(bands, distances, openness)
             radii = point.radii(assignment.overlaps())
             if self._exact.most_needed == 1 and 2 * len(case.fewer + case.at_least) < depth + _EARLY_COST_SPLITS:
-                split = assignment.split(max(_THRESHOLD_LOSS * (cutoff - point.value), 1e-9 * cutoff))
+                split = assignment.split(
+                    point, np.sort(self._costs), max(_THRESHOLD_LOSS * (cutoff - point.value), 1e-9 * cutoff)
+                )
         multipliers = bands.rounded(point.slopes, point.prices, point.cap)
         return Proposal(multipliers, point.value, openness, (point, radii), split)
 
@@ -116,7 +125,7 @@ class Ascent:
                 point, charges, target=target, enough=self._enough(), pace=pace, steps=schedule.steps
             )
             if reached.value - best.value < schedule.progress * (target - best.value):
-                pace *= 0.7 if schedule is _ROOT and bands.adjustable else 0.5
+                pace *= _slowing(best, target, schedule)
             best, first = max(best, reached, key=lambda each: each.value), first if number else reached.value
             # Steps that have yet to beat their first round are still too long.
             last_pace = schedule.last_pace if best.value > first else _ROOT_PACE
@@ -124,20 +133,32 @@ class Ascent:
                 break
             if schedule is _ROOT and number % 4 == 3:
                 effort.suggest(case, walk.openness, urgent=number == 3)
-            if bands.adjustable:
+            if bands.adjustable or bands.fading:
                 point, charges = self._tilted(point, Assignment(bands, distances, walk.openness), pace), None
         return best, walk.openness
 
     def _tilted(self, point: Point, assignment: Assignment, pace: float) -> Point:
         """Shift the slopes to the clients that cost most in the fractional solution."""
         bands, overlaps = point.bands, assignment.overlaps()
-        radii, slopes = point.radii(overlaps), point.slopes.copy()
-        if point.cap is not None:
-            last, depth = point.cap
-            overlaps[last] = np.minimum(overlaps[last], depth)
+        radii, strengths = point.radii(overlaps), bands.strengths(point.slopes)
+        slopes, tilt = point.slopes / strengths[:, None], _TILT * math.sqrt(pace)
+        overlaps[-1] = np.minimum(overlaps[-1], point.cap)
+        for index in bands.fading:
+            band = bands.bands[index]
+            exempt = band.weights[: max(band.fewest, self._exact.outliers)].sum()
+            worth = slopes[index] @ overlaps[index] / bands.widths[index, 0] / exempt - 1
+            strengths[index] = np.clip(strengths[index] + tilt * np.clip(3 * worth, -1, 1), 1e-4, 1)
         for index in bands.adjustable:
             if (spread := overlaps[index].std()) > 0:
                 size = max(slopes[index].std(), 0.3 * bands.bands[index].weights.std())
-                slopes[index] += (overlaps[index] - overlaps[index].mean()) / spread * (_TILT * math.sqrt(pace) * size)
+                slopes[index] += (overlaps[index] - overlaps[index].mean()) / spread * (tilt * size)
         self._effort.work += assignment.work + len(bands.adjustable) * (60 + len(radii) / 2)
-        return point.moved(bands, bands.allowed(slopes), radii)
+        return point.moved(bands, bands.allowed(slopes) * strengths[:, None], radii)
+
+
+def _slowing(best: Point, target: float, schedule: _Schedule) -> float:
+    """The factor on the pace after a round without progress."""
+    if best.cap < 0.002 * best.bands.bottoms[-1, 0] and best.value < 0.98 * target:
+        # Where next to nothing is charged, prices must find their shape before the value shows any progress.
+        return 0.85
+    return 0.7 if schedule is _ROOT and best.bands.adjustable else 0.5

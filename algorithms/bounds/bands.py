@@ -61,8 +61,7 @@ class Bands:
         self.bands: list[Band] = []
         self.barrier = False
         """Whether the last band is one that only outliers may enter."""
-        edges = {0, exact.dearest, *(each for _, each in case.fewer), *(each + 1 for _, each in case.at_least)}
-        for bottom, top in itertools.pairwise(sorted(edges)):
+        for bottom, top in itertools.pairwise(case.edges(exact.dearest)):
             fewest, most = case.counts(bottom, top, exact.clients)
             if most <= exact.outliers:
                 steep = np.full(exact.clients, 4 * scaled.cost(cutoff))
@@ -75,12 +74,14 @@ class Bands:
         self.bottoms = np.array([[band.bottom / scaled.length] for band in self.bands])
         self.widths = np.array([[(band.top - band.bottom) / scaled.length] for band in self.bands])
         self.adjustable = [index for index, band in enumerate(self.bands) if not band.uniform]
+        self.fading = [index for index, band in enumerate(self.bands[:-1]) if exact.outliers and band.weights[0]]
+        """With outliers, a band that few clients reach is better charged at a part of its slopes."""
 
     def overlaps(self, costs: Floats) -> Floats:
         """How much of each client's cost lies in each band."""
         if self.scaled.exact.most_needed > 1:
             return costs[None, :]
-        return np.minimum(np.maximum(costs - self.bottoms, 0), self.widths)
+        return np.asarray(np.clip(costs - self.bottoms, 0, self.widths))
 
     def intercepts(self, slopes: Floats) -> Floats:
         slack = self.scaled.totals[1:] + np.sort(-slopes, axis=1).cumsum(axis=1)
@@ -101,24 +102,39 @@ class Bands:
             charges[start : start + height] += part
         return charges
 
+    def strengths(self, slopes: Floats) -> Floats:
+        """The part of its full slopes at which each band is charged."""
+        strengths = np.ones(len(slopes))
+        for index in self.fading:
+            strengths[index] = slopes[index].sum() / self.bands[index].weights.sum()
+        return strengths
+
+    def cautious(self) -> Floats:
+        """Strengths to start from: low where the outliers would take most of a band's slopes."""
+        strengths, outliers = np.ones(len(self.bands)), self.scaled.exact.outliers
+        for index in self.fading:
+            if (band := self.bands[index]).fewest <= outliers:
+                strengths[index] = max(1e-4, 1 - 1.5 * band.weights[:outliers].sum() / band.weights.sum())
+        return strengths
+
     def allowed(self, slopes: Floats) -> Floats:
-        """The nearest slopes that are worth trying."""
+        """The nearest full slopes that are worth trying."""
         pairs = zip(self.bands, slopes, strict=True)
         return np.array([band.weights if band.uniform else _projected(row, band.weights) for band, row in pairs])
 
-    def rounded(self, slopes: Floats, prices: Floats, cap: tuple[int, float] | None) -> Multipliers:
-        """Integers for the proof. With a cap, charges stop at that depth into that band."""
+    def rounded(self, slopes: Floats, prices: Floats, cap: float) -> Multipliers:
+        """Integers for the proof. Charges stop at `cap` into the last band."""
         scaled, exact = self.scaled, self.scaled.exact
         tops, rows = [band.top for band in self.bands], list(slopes)
-        if cap is not None:
-            last, depth = cap
-            del tops[last + 1 :], rows[last + 1 :]
-        if cap is not None and depth < self.widths[last, 0]:
+        if cap < self.widths[-1, 0]:
             # Levels are whole, so a part of one is a whole one at a part of the slope.
-            whole, part = divmod(Q(depth) * scaled.length, 1)
-            start = self.bands[last].bottom
-            tops[-1:] = [start + int(whole), start + int(whole) + 1][not whole :]
-            rows[-1:] = [rows[-1], rows[-1] * float(part)][not whole :]
+            whole, last = math.floor(cap * scaled.length), rows.pop()
+            tops.pop()
+            if whole:
+                tops.append(self.bands[-1].bottom + whole)
+                rows.append(last)
+            tops.append(self.bands[-1].bottom + whole + 1)
+            rows.append(last * (cap * scaled.length % 1))
         widths = [top - bottom for bottom, top in itertools.pairwise([0, *tops])]
 
         # As fine as the proof can use, but within machine integers where that leaves enough digits.

@@ -1,5 +1,6 @@
 """A set of solutions that is still to be bounded."""
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -33,3 +34,10 @@ class Case:
     def split_by_cost(self, count: int, threshold: int) -> tuple["Case", "Case"]:
         pair = count, threshold
         return replace(self, fewer=(*self.fewer, pair)), replace(self, at_least=(*self.at_least, pair))
+
+    def edges(self, dearest: int) -> list[int]:
+        """The levels at which the counts change, from 0 to `dearest`."""
+        levels = {0, dearest, *(each for _, each in self.fewer), *(each + 1 for _, each in self.at_least)}
+        beyond = 1 + max((count for count, _ in self.fewer + self.at_least), default=0)
+        bands = itertools.groupby(itertools.pairwise(sorted(levels)), lambda ends: self.counts(*ends, beyond))
+        return [*(next(alike)[0] for _, alike in bands), max(levels)]

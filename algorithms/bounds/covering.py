@@ -14,6 +14,8 @@ from algorithms.model.numbers import Q
 
 _MEMORY = 0.85
 """The share of the last direction that is kept."""
+_SEARCH_EXPENSE = 8
+"""How much longer a search for a cover takes than one by swaps."""
 _MEAN_PRICE = 2**14
 """In the proof, where prices are whole."""
 
@@ -52,6 +54,8 @@ class Cover:
             sums = _Reach(self._reaches[waiting].take(case.alive, axis=1))
             first = start[waiting] + 0.01 * (start[waiting].mean() or 1)
             prices[waiting], value, openness[:] = self._climb(case, sums, first, depth)
+        if value <= 0:
+            self._effort.suggest(case, openness, expense=_SEARCH_EXPENSE)
         whole = np.rint(prices * _MEAN_PRICE).astype(np.int64)
         steep = int(np.sort(whole)[-1 - exact.outliers])
         below = [self._radius - 1] if self._radius > 1 else []

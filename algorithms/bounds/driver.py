@@ -32,7 +32,7 @@ def prove(
     effort = Effort(exact, incumbent, improve, budget, control)
     steps: list[AnyStep]
     if is_small(exact, exact.root) and (value := effort.enumerate(exact.root)) is not None:
-        steps = [Enumeration(value * exact.unit)]
+        steps = [Enumeration(len(exact.root.free), value * exact.unit)]
     elif effort.cost == 0 or control.expired():
         value, steps = 0, [Leaf(ZERO)]
     elif exact.most_needed == 1 and not any(exact.weights[exact.outliers + 1 :]):
@@ -45,7 +45,8 @@ def prove(
 def _default_work(exact: Exact) -> float:
     """Hundredths of a second on tiny instances, a second on small ones, and some hundred steps on the largest."""
     entries = exact.distances.size
-    return min(200 * entries, 1e6 + 2 * entries, 4e6 + 0.3 * entries)
+    level = exact.weights[exact.outliers] == exact.weights[-1]
+    return min(200 * entries, (1 if level else 2) * min(1e6 + 2 * entries, 4e6 + (0.3 if level else 0.6) * entries))
 
 
 def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:

@@ -55,7 +55,7 @@ class Effort:
             self.improve(opened)
         return cost
 
-    def suggest(self, case: Case, openness: Floats, *, urgent: bool = False) -> None:
+    def suggest(self, case: Case, openness: Floats, *, urgent: bool = False, expense: float = 1) -> None:
         """Round a fractional solution. Search from it if it is good as it is, or if there is work to spare."""
         exact = self.exact
         chosen, shares = exact.constraint.chooser(case)(openness)
@@ -64,5 +64,5 @@ class Effort:
         if len(rounded) < exact.most_needed or self.control.expired():
             return
         if urgent or self._suggesting <= _SUGGESTING * self.work or exact.cost(rounded) < self.cost:
-            self._suggesting += 3000 + exact.distances.size / 50
+            self._suggesting += expense * (3000 + exact.distances.size / 50)
             self.improve(rounded)

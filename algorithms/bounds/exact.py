@@ -8,7 +8,7 @@ import numpy as np
 
 from algorithms.bounds.cases import Case, Indices
 from algorithms.bounds.constraints import Rebate, constraint_of
-from algorithms.model.bound import Band, Relaxation
+from algorithms.model.bound import Band, Lagrangian
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import Integers, Q
 
@@ -18,7 +18,7 @@ _NO_ADDITION = np.zeros((1, 0), np.intp)
 
 @dataclass(frozen=True)
 class Multipliers:
-    """Non-negative integers, as `Relaxation` describes them."""
+    """Non-negative integers, as `Lagrangian` describes them."""
 
     scale: Q
     """The slope that stands for one unit of `Exact.weights`."""
@@ -75,7 +75,7 @@ class Exact:
     def rounded_up(self, scaled: int | Q, scale: Q) -> int:
         return -int(-scaled // (scale * self.grid)) * self.grid
 
-    def relax(self, case: Case, multipliers: Multipliers) -> tuple[Relaxation, Rebate]:
+    def relax(self, case: Case, multipliers: Multipliers) -> tuple[Lagrangian, Rebate]:
         scale, tops = multipliers.scale, multipliers.tops
         bands = list(zip([0, *tops], tops, multipliers.slopes, strict=False))
         revenue = int(self.needs.astype(object) @ np.array(multipliers.prices, object))
@@ -86,7 +86,8 @@ class Exact:
             revenue += (top - bottom) * min(slack[fewest : most + 1])
         rebate = self.constraint.rebate(case, self._gains(case.alive, bands, multipliers.prices))
         written = tuple(Band(top, _text(slopes)) for _, top, slopes in bands)
-        return Relaxation(scale * self._denominator, written, _text(multipliers.prices), revenue, rebate.total), rebate
+        prices = _text(multipliers.prices)
+        return Lagrangian(len(case.free), scale * self._denominator, written, prices, revenue, rebate.total), rebate
 
     def _gains(self, alive: Indices, bands: list[tuple[int, int, list[int]]], prices: list[int]) -> Integers:
         bands = [band for band in bands if any(band[2])]

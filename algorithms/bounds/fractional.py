@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from algorithms.bounds.bands import Bands, main_drop
+from algorithms.bounds.bands import Band, Bands, main_drop
 from algorithms.bounds.cases import Floats
+from algorithms.bounds.walk import Point
 from algorithms.model.bound import CostSplit
+from algorithms.model.numbers import Integers
 
 
 class Assignment:
@@ -27,13 +29,16 @@ class Assignment:
         parts = zip(self._bands.bottoms[:, 0], self._bands.widths[:, 0], strict=True)
         return np.array([(self._shares * (self._distances - low).clip(0, width)).sum(axis=0) for low, width in parts])
 
-    def split(self, least_loss: float) -> CostSplit | None:
-        """Split on the threshold that the relaxation loses most by not knowing, if that is more than `least_loss`."""
+    def split(self, point: Point, usual: Integers, least_loss: float) -> CostSplit | None:
+        """Split on the threshold that the relaxation loses most by not knowing, if that is more than `least_loss`.
+
+        `usual` holds the service costs of a good answer, rising.
+        """
         bands, scaled = self._bands, self._bands.scaled
         used = self._shares > 0
         order = np.argsort(-self._distances[used])
         costs, counts = self._distances[used][order], self._shares[used][order].cumsum()
-        overlaps = self.overlaps()
+        overlaps, intercepts = self.overlaps(), bands.intercepts(point.slopes)
         best = None
         for index in bands.adjustable:
             band, low, width = bands.bands[index], bands.bottoms[index, 0], bands.widths[index, 0]
@@ -42,12 +47,24 @@ class Assignment:
             count, drop = main
             dearest = np.diff(np.minimum(counts, count), prepend=0) @ (costs - low).clip(0, width)
             loss = float(drop * (dearest - np.sort(overlaps[index])[-count:].sum()))
-            high = max(low, min(low + width, costs[0]))
-            crossing = costs[min(int(counts.searchsorted(count)), len(costs) - 1)]
-            # Near where the fractional solution has the threshold, but far enough inside to narrow both halves.
-            middle = np.clip(crossing, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high)
-            spacing = scaled.exact.spacing
-            threshold = min(max(int(middle) * scaled.length // spacing * spacing, band.bottom), band.top - 1)
+            if scaled.exact.outliers:
+                # A band that the relaxation has all but given up says nothing about the solution: all of it is lost.
+                steps = np.diff(np.interp(counts, np.arange(len(scaled.totals)), scaled.totals), prepend=0)
+                deep = min(width, point.cap) if index == len(overlaps) - 1 else width
+                charged = intercepts[index] * deep + point.slopes[index] @ np.minimum(overlaps[index], deep)
+                known, ideal = scaled.totals[band.fewest] * width, steps @ (costs - low).clip(0, width)
+                loss = max(loss, ideal - charged) if charged - known < 0.5 * (ideal - known) else loss
             if loss > least_loss:
+                crossing = costs[min(int(counts.searchsorted(count)), len(costs) - 1)]
+                threshold = self._threshold(band, min(low + width, costs[0]), crossing, int(usual[-count]))
                 least_loss, best = loss, CostSplit(count, threshold)
         return best
+
+    def _threshold(self, band: Band, high: float, crossing: float, usual: int) -> int:
+        """At first the answer's own. Then near the fractional solution's, but far enough in to narrow both halves."""
+        scaled, threshold = self._bands.scaled, usual
+        if band.bottom or band.top < scaled.exact.dearest:
+            low = band.bottom / scaled.length
+            high = max(low, min(high, 2 * max(low, usual / scaled.length)))
+            threshold = int(np.clip(crossing, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high)) * scaled.length
+        return min(max(threshold - threshold % scaled.exact.spacing, band.bottom), band.top - 1)

@@ -69,7 +69,8 @@ class Sparse:
         openness[chosen] = shares
         used = openness.take(self._facilities)
         used *= self._saved > 0
-        return np.bincount(self._clients, used, len(self.limits)), float(openness @ self._gains)
+        usage = np.bincount(self._clients, used, len(self.limits)).astype(float, copy=False)
+        return usage, float(openness @ self._gains)
 
 
 def savings(charges: Floats, prices: Floats, ceilings: Floats, opening: int) -> Savings:

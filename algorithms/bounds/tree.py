@@ -13,7 +13,7 @@ from algorithms.bounds.cases import Case, Floats
 from algorithms.bounds.constraints import Independence
 from algorithms.bounds.effort import Effort
 from algorithms.bounds.exact import Exact, Multipliers
-from algorithms.model.bound import MOST_CANDIDATES, AnyStep, CostSplit, Enumeration, FacilitySplit, Leaf, Relaxation
+from algorithms.model.bound import MOST_CANDIDATES, AnyStep, CostSplit, Enumeration, FacilitySplit, Lagrangian, Leaf
 
 Start = TypeVar("Start")
 
@@ -44,7 +44,7 @@ class Relaxer(Protocol[Start]):
 
 @dataclass
 class _Stage:
-    relaxation: Relaxation
+    relaxation: Lagrangian
     bound: int
     excluded: int | None = None
     """The bound on the solutions that its decisions leave out, if it makes any."""
@@ -82,7 +82,6 @@ class Tree(Generic[Start]):
         self.cases += 1
         while not is_small(self._exact, case):
             proposal = self._relaxer.propose(case, start, depth)
-            self._effort.suggest(case, proposal.openness, urgent=depth == 0)
             narrowed, start = self._relaxed(node, case, proposal.multipliers), proposal.start
             if node.bound >= self._relaxer.cutoff():
                 return
@@ -98,7 +97,7 @@ class Tree(Generic[Start]):
                 )
             return
         node.cheapest = self._effort.enumerate(case)
-        node.ending = Enumeration(None if node.cheapest is None else node.cheapest * self._exact.unit)
+        node.ending = Enumeration(len(case.free), None if node.cheapest is None else node.cheapest * self._exact.unit)
 
     def _relaxed(self, node: _Node, case: Case, multipliers: Multipliers) -> Case:
         """Note what the multipliers prove, and decide the facilities whose other choice they rule out."""

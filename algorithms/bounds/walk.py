@@ -24,8 +24,8 @@ class Point:
     slopes: Floats
     prices: Floats
     value: float = -math.inf
-    cap: tuple[int, float] | None = None
-    """The last band in which costs are charged, and how far into it."""
+    cap: float = math.inf
+    """How far into the last band costs are charged."""
 
     def radii(self, usual: Floats) -> Floats:
         """The cost at which each client is charged its price. Where charges are flat, `usual` overlaps settle it."""
@@ -63,7 +63,7 @@ class Walk:
         effort, bands = self._effort, point.bands
         intercepts = bands.intercepts(point.slopes)
         constant = float(intercepts @ bands.widths[:, 0])
-        cap = _best_cap(point, intercepts) if effort.exact.outliers else None
+        cap = _Cap(point, intercepts) if effort.exact.outliers and intercepts[-1] < 0 else None
         sums = savings(charges, point.prices, (point.slopes * bands.widths).sum(axis=0), len(effort.best))
         prices = np.minimum(point.prices, sums.limits)
         # Clients far from every facility need longer steps than those in a crowd.
@@ -92,18 +92,18 @@ class Walk:
         effort.work += 80 + charges.size / 1500 + (taken + 2) * (self._overhead + sums.work + (25 if cap else 0))
         self._rounds += 1
         self.openness = self.openness + max(0.5, 1 / self._rounds) * (counts / taken - self.openness)
-        point = replace(point, cap=(cap.band, best_depth) if cap else None)
+        point = replace(point, cap=best_depth if cap else math.inf)
         return replace(point, prices=best_prices, value=best), replace(point, prices=prices)
 
 
 class _Cap:
-    """With outliers, levels can have negative intercepts, so charging should stop at some level. Here, in one band."""
+    """With outliers, the last band has a negative intercept, so charging should stop somewhere within it."""
 
-    def __init__(self, point: Point, intercepts: Floats, band: int) -> None:
+    def __init__(self, point: Point, intercepts: Floats) -> None:
         widths = point.bands.widths
-        self.band, self._slopes, self._width = band, point.slopes[band], float(widths[band, 0])
-        self._intercept, self._constant = float(intercepts[band]), float(intercepts[:band] @ widths[:band, 0])
-        self._below = (point.slopes[:band] * widths[:band]).sum(axis=0)
+        self._slopes, self._width = point.slopes[-1], float(widths[-1, 0])
+        self._intercept, self._constant = float(intercepts[-1]), float(intercepts[:-1] @ widths[:-1, 0])
+        self._below = (point.slopes[:-1] * widths[:-1]).sum(axis=0)
         self._inverse = 1 / np.maximum(self._slopes, 1e-12)
 
     def apply(self, prices: Floats) -> tuple[Floats, float, float]:
@@ -116,9 +116,3 @@ class _Cap:
         needs[order[:last]] = depths[order[:last]] < 0
         revenue = np.minimum(prices, self._below + depth * self._slopes).sum() + self._intercept * depth
         return needs, depth, self._constant + float(revenue)
-
-
-def _best_cap(point: Point, intercepts: Floats) -> _Cap | None:
-    caps = [_Cap(point, intercepts, band) for band in np.flatnonzero(intercepts < 0).tolist()]
-    # On the edge between two bands the upper one wins, as prices can rise from there.
-    return max(reversed(caps), key=lambda cap: cap.apply(point.prices)[2] * (1 + 1e-12 * cap.band), default=None)

@@ -45,9 +45,11 @@ class Band(Data, frozen=True):
     """u: what a client is charged for each unit of its cost that lies in this band."""
 
 
-class Relaxation(Step, frozen=True):
+class Lagrangian(Step, frozen=True):
     """Lagrange multipliers: no solution of the case costs less than (revenue - rebate) / scale. The case goes on."""
 
+    free: Index
+    """How many facilities the case leaves undecided."""
     scale: Q
     """The slope that stands for a weight of 1."""
     bands: tuple[Band, ...]
@@ -64,6 +66,8 @@ class Relaxation(Step, frozen=True):
 class Enumeration(Step, frozen=True):
     """Ends a case by trying every way to complete its open facilities."""
 
+    free: Index
+    """How many facilities the case leaves undecided."""
     value: Q | None
     """The least cost among them, in the user's numbers. None if none is feasible."""
 
@@ -75,7 +79,7 @@ class Leaf(Step, frozen=True):
     """In the user's numbers."""
 
 
-AnyStep: TypeAlias = FacilitySplit | CostSplit | Relaxation | Enumeration | Leaf
+AnyStep: TypeAlias = FacilitySplit | CostSplit | Lagrangian | Enumeration | Leaf
 
 
 class Bound(Record, frozen=True):

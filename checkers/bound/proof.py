@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from algorithms.model.bound import AnyStep, Bound, CostSplit, Enumeration, FacilitySplit, Leaf, Relaxation
+from algorithms.model.bound import AnyStep, Bound, CostSplit, Enumeration, FacilitySplit, Lagrangian, Leaf
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import Q
 from algorithms.model.records import Answer
@@ -44,6 +44,8 @@ def _follow(setting: Setting, replay: Replay, step: AnyStep, number: int) -> Ite
     """Replace the current case by what the step leaves of it."""
     case = replay.waiting[-1]
     left: list[Case] = []
+    if isinstance(step, Lagrangian | Enumeration):
+        yield equal(step.free, len(case.free), step=number, quantity="free facilities")
     match step:
         case FacilitySplit(facility):
             left = [case.deciding(setting, closes=[facility]), case.deciding(setting, opens=[facility])]
@@ -52,7 +54,7 @@ def _follow(setting: Setting, replay: Replay, step: AnyStep, number: int) -> Ite
                 raise Unsound("a count from 1 to the number of clients")
             pair = count, threshold
             left = [replace(case, at_least=(*case.at_least, pair)), replace(case, fewer=(*case.fewer, pair))]
-        case Relaxation():
+        case Lagrangian():
             narrowed = case.deciding(setting, step.opens, step.closes)
             revenue, rebate = evaluate(setting, case, step)
             yield equal(step.revenue, revenue, step=number, quantity="revenue")
@@ -63,7 +65,7 @@ def _follow(setting: Setting, replay: Replay, step: AnyStep, number: int) -> Ite
             left = [
                 replace(narrowed, proved=max(case.proved, setting.rounded_up((revenue - rebate.total) / step.scale)))
             ]
-        case Enumeration(value):
+        case Enumeration(value=value):
             cheapest = cheapest_completion(setting, case)
             yield require(value == cheapest, "the cost of the cheapest completion", step=number, found=cheapest)
             if cheapest is not None:

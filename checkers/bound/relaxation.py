@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.model.bound import ByClient, Relaxation
+from algorithms.model.bound import ByClient, Lagrangian
 from algorithms.model.numbers import ZERO, Integers, Q
 from checkers.bound.cases import Case, Setting, Unsound
 
@@ -37,7 +37,7 @@ class Rebate:
     loss_if_closed: Callable[[int], int]
 
 
-def evaluate(setting: Setting, case: Case, step: Relaxation) -> tuple[int, Rebate]:
+def evaluate(setting: Setting, case: Case, step: Lagrangian) -> tuple[int, Rebate]:
     """The revenue and the rebate."""
     tops = [band.top for band in step.bands]
     bands = [

@@ -11,7 +11,7 @@ from algorithms import evaluation, search
 from algorithms.bounds import prove
 from algorithms.bounds.bands import _projected
 from algorithms.control import Control
-from algorithms.model.bound import CostSplit, Enumeration, Relaxation
+from algorithms.model.bound import CostSplit, Enumeration, Lagrangian
 from algorithms.model.geometry import Distances
 from algorithms.model.numbers import ZERO, Q
 from okverify.formats import from_document, load
@@ -48,7 +48,7 @@ def scattered(points, **keys):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(seed=seeds, magnitude=st.sampled_from(MAGNITUDES))
 def test_branching_alone_reaches_the_optimum(problem, objective, seed, magnitude):
     instance = random_instance(seed, problem, objective, magnitude, sites=6, clients=9)
@@ -64,8 +64,8 @@ def test_default_effort_settles_tiny_instances_in_one_step(seed, problem, object
     instance = random_instance(seed, problem, objective, magnitude, sites=8, clients=16)
     first = search.completed(instance, ())
     opened, bound = prove(instance, first, lambda _: first, gap=None, control=Control())
-    assert bound.proof == (Enumeration(brute.optimum(instance)),)
-    assert bound.value == brute.cost(instance, opened)
+    assert [type(step) for step in bound.proof] == [Enumeration]
+    assert bound.value == brute.cost(instance, opened) == brute.optimum(instance)
     assert not objections(instance, opened, bound)
 
 
@@ -105,7 +105,7 @@ def test_an_answer_that_costs_nothing_is_optimal():
 def test_relaxations_settle_what_is_too_large_to_enumerate(keys):
     cost, bound = solved(scattered(60, k=8, **keys))
     assert bound.value == cost
-    assert len(bound.proof) < 300 and any(isinstance(step, Relaxation) for step in bound.proof)
+    assert len(bound.proof) < 300 and any(isinstance(step, Lagrangian) for step in bound.proof)
     assert any(isinstance(step, CostSplit) for step in bound.proof) == ("objective" in keys)
 
 

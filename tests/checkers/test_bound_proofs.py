@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from algorithms import evaluation
-from algorithms.model.bound import Band, Bound, CostSplit, Enumeration, FacilitySplit, Leaf, Relaxation
+from algorithms.model.bound import Band, Bound, CostSplit, Enumeration, FacilitySplit, Lagrangian, Leaf
 from algorithms.model.numbers import ZERO, Q
 from checkers.auditor import Auditor
 from checkers.bound.cases import Case, Setting
@@ -61,24 +61,25 @@ def test_an_answer_below_the_bound_is_rejected():
 @pytest.mark.parametrize(
     ("kind", "changes"),
     [
-        (Relaxation, {"revenue": lambda old: old + 1}),
-        (Relaxation, {"rebate": lambda old: old - 1}),
-        (Relaxation, {"prices": first_raised}),
-        (Relaxation, {"prices": lambda old: old + " 0"}),
-        (Relaxation, {"prices": lambda old: "-1"}),
-        (Relaxation, {"prices": lambda old: "0.5"}),
-        (Relaxation, {"prices": lambda old: ""}),
-        (Relaxation, {"scale": lambda old: old / 2}),
-        (Relaxation, {"scale": lambda old: ZERO}),
-        (Relaxation, {"bands": lambda old: ()}),
-        (Relaxation, {"bands": lambda old: old + old}),
-        (Relaxation, {"bands": lambda old: tuple(replace(band, slopes="0") for band in old)}),
-        (Relaxation, {"closes": lambda old: (0,), "opens": lambda old: (0,)}),
+        (Lagrangian, {"revenue": lambda old: old + 1}),
+        (Lagrangian, {"rebate": lambda old: old - 1}),
+        (Lagrangian, {"prices": first_raised}),
+        (Lagrangian, {"prices": lambda old: old + " 0"}),
+        (Lagrangian, {"prices": lambda old: "-1"}),
+        (Lagrangian, {"prices": lambda old: "0.5"}),
+        (Lagrangian, {"prices": lambda old: ""}),
+        (Lagrangian, {"scale": lambda old: old / 2}),
+        (Lagrangian, {"scale": lambda old: ZERO}),
+        (Lagrangian, {"bands": lambda old: ()}),
+        (Lagrangian, {"bands": lambda old: old + old}),
+        (Lagrangian, {"bands": lambda old: tuple(replace(band, slopes="0") for band in old)}),
+        (Lagrangian, {"closes": lambda old: (0,), "opens": lambda old: (0,)}),
         (CostSplit, {"count": lambda old: 0}),
         (CostSplit, {"count": lambda old: 13}),
         (CostSplit, {"threshold": lambda old: old + 1}),
         (Enumeration, {"value": lambda old: old - 1}),
         (Enumeration, {"value": lambda old: None}),
+        (Enumeration, {"free": lambda old: old + 1}),
         (Leaf, {"value": lambda old: old + 1}),
         (Leaf, {"value": lambda old: old - 1}),
     ],
@@ -102,8 +103,8 @@ def test_a_case_left_out_or_a_step_too_many_is_rejected():
 
 def test_closing_the_best_facility_without_cause_proves_nothing():
     instance = on_a_line([0, 10], [0, 1], k=1, round="nearest")
-    idle = Relaxation(Q(1), (), "0", 0, 0, closes=(0,))
-    assert objections(instance, (1,), Bound(Q(19), (idle, Enumeration(Q(19))))) == {"bound.value"}
+    idle = Lagrangian(2, Q(1), (), "0", 0, 0, closes=(0,))
+    assert objections(instance, (1,), Bound(Q(19), (idle, Enumeration(1, Q(19))))) == {"bound.value"}
 
 
 def test_a_facility_is_decided_once():
@@ -114,13 +115,13 @@ def test_a_facility_is_decided_once():
 
 def test_an_enumeration_without_end_is_refused():
     instance = on_a_line(range(60), range(60), k=30)
-    assert "bound.steps" in objections(instance, range(0, 60, 2), Bound(Q(30), (Enumeration(Q(30)),)))
+    assert "bound.steps" in objections(instance, range(0, 60, 2), Bound(Q(30), (Enumeration(60, Q(30)),)))
 
 
 def test_a_sum_of_distances_is_charged_linearly_or_not_at_all():
     # A charge that stops at 5 is 5 for this client, but would be 10 if it were summed over its two facilities.
     instance = on_a_line([-5, 5], [0], k=2, requirements=[2], round="nearest")
-    step = Relaxation(Q(1), (Band(5, "1"),), "5", 10, 0)
+    step = Lagrangian(2, Q(1), (Band(5, "1"),), "5", 10, 0)
     assert "bound.steps" in objections(instance, (0, 1), Bound(Q(10), (step, Leaf(Q(10)))))
 
 
@@ -145,7 +146,9 @@ def test_no_multipliers_prove_too_much(seed, problem, objective, scale):
 
     tops = [setting.dearest] if instance.requirements else sorted({low + 1, high, draw.randint(1, 40)})
     weight = instance.weights[0]
-    step = Relaxation(Q(scale), tuple(Band(top, vector(weight)) for top in tops), vector(12 * weight), 0, 0)
+    step = Lagrangian(
+        len(case.free), Q(scale), tuple(Band(top, vector(weight)) for top in tops), vector(12 * weight), 0, 0
+    )
     revenue, rebate = evaluate(setting, case, step)
     for opened in solutions:
         if (
