@@ -1,6 +1,7 @@
 """Floating-point guesses at which cuts and facilities a large extended LP needs. They only affect the running time."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,18 @@ from algorithms.model.numbers import ONE, Q
 Floats = NDArray[np.float64]
 
 _TOLERANCE = 1e-7
-_ASCENT_STEPS = 400
-_PATIENCE = 12
+_ASCENT_STEPS = 200
+_PATIENCE = 6
 _HUGE = 10**150
+
+
+def _gains(costs: NDArray[Any], prices: Floats) -> Floats:
+    """What each facility would earn from the clients whose price exceeds their cost."""
+    gains, column = np.zeros(costs.shape[1]), prices.astype(costs.dtype)[:, None]
+    for first in range(0, len(prices), 64):
+        block = column[first : first + 64] - costs[first : first + 64]
+        gains += np.maximum(block, 0, out=block).sum(axis=0)
+    return gains
 
 
 class Estimates:
@@ -32,14 +42,6 @@ class Estimates:
     def approximate(self, value: Q) -> float:
         return float(min(value / self.unit, Q(_HUGE)))
 
-    def gains(self, prices: Floats) -> Floats:
-        """What each facility would earn from the clients whose price exceeds their cost."""
-        gains = np.zeros(self.costs.shape[1])
-        for first in range(0, len(prices), 64):
-            block = prices[first : first + 64, None] - self.costs[first : first + 64]
-            gains += np.maximum(block, 0, out=block).sum(axis=0)
-        return gains
-
     def sizes(self, scope: frozenset[int] | None) -> Floats:
         """The coefficients of a limit, as shares of its right-hand side."""
         capacity = self.lp.setting.capacity
@@ -49,7 +51,7 @@ class Estimates:
 
     def seeds(self, known: Iterable[int]) -> tuple[list[int], list[Cut]]:
         """Facilities and cuts to start from: those that matter near the end of a subgradient ascent on the prices."""
-        known = sorted({*known, *self.lp.preselected})
+        known = sorted({*known, *self.lp.preselected}) or [0]
         prices, chosen = self._ascend(known)
         cuts: list[Cut] = []
         active = sorted({*known, *chosen})
@@ -63,9 +65,9 @@ class Estimates:
         return active, cuts
 
     def _ascend(self, known: list[int]) -> tuple[Floats, set[int]]:
-        lp, costs = self.lp, self.costs
+        lp, costs = self.lp, self.costs.astype(np.float32)
         sizes = self.sizes(None) if lp.setting.capacity.oracle is None else None
-        nearest = costs[:, known or [0]].min(axis=1)
+        nearest = self.costs[:, known].min(axis=1)
         finite = nearest[np.isfinite(nearest)]
         prices = np.minimum(nearest, np.sort(finite)[: lp.quota].max(initial=0))
         target = np.sort(prices)[: lp.quota].sum()
@@ -74,9 +76,9 @@ class Estimates:
         history = []
         for _ in range(_ASCENT_STEPS):
             lp.setting.control.check()
-            gains = self.gains(prices)
+            gains = _gains(costs, prices)
             opened, extents = self._open(gains, sizes)
-            history.append(opened.tolist())
+            history.append(opened)
             served = np.argsort(prices, kind="stable")[: lp.quota]
             bound = prices[served].sum() - gains[opened] @ extents
             stalled += 1
@@ -90,10 +92,12 @@ class Estimates:
             length = max(direction @ direction, 0.1 * (slack @ slack))
             if stride < 1e-3 or length < _TOLERANCE or target - best <= 1e-5 * target:
                 break
-            prices = np.clip(prices + stride * (target - bound) / length * direction, 0, _HUGE * 1.0)
+            prices = np.clip(prices + stride * (target - bound) / length * direction, 0, len(prices))
             # An outlier's price need not exceed that of the dearest served client.
             prices = np.minimum(prices, np.partition(prices, lp.quota - 1)[lp.quota - 1] * 1.001)
-        return best_prices, {facility for opened in history[-max(30, len(history) // 4) :] for facility in opened}
+        return best_prices, {
+            facility for opened in history[-max(30, len(history) // 4) :] for facility in opened.tolist()
+        }
 
     def _open(self, gains: Floats, sizes: Floats | None) -> tuple[NDArray[np.int64], Floats]:
         """The most gainful facilities that fit, and how far each opens."""
@@ -141,7 +145,7 @@ class Estimates:
         for scope, row in formulation.limit_rows.items():
             if proposal.duals[row] < 0:
                 rents += self.approximate(Q(-proposal.duals[row]) * (capacity.room(scope) or ONE)) * self.sizes(scope)
-        profit = self.gains(prices) - rents - _TOLERANCE * prices.mean()
+        profit = _gains(self.costs, prices) - rents - _TOLERANCE * prices.mean()
         profit[list(formulation.y_columns)] = 0
         order = np.argsort(-profit, kind="stable")[: max(20, len(formulation.y_columns) // 4)]
         return list(order[profit[order] > 0].tolist())
@@ -151,5 +155,5 @@ class Estimates:
         if max(prices) >= _HUGE * self.unit:
             return list(rents)
         floats = np.array([self.approximate(price) for price in prices])
-        gains = self.gains(floats) + 1e-10 * floats.sum() + 1 / _HUGE
+        gains = _gains(self.costs, floats) + 1e-10 * floats.sum() + 1 / _HUGE
         return [facility for facility, rent in rents.items() if gains[facility] >= self.approximate(rent)]

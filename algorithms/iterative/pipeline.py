@@ -1,5 +1,6 @@
 """The paper's outline for the robust, matroid and knapsack problems."""
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 
 from algorithms import evaluation
@@ -12,10 +13,11 @@ from algorithms.iterative.setting import Served, Setting, served_by
 from algorithms.iterative.stages import Stages
 from algorithms.iterative.start import given_point
 from algorithms.iterative.state import State
+from algorithms.model.errors import InputError
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Problem
-from algorithms.model.iterative import Completion, DeadEnd, Levels, Preselection, Radii, Reduction
-from algorithms.model.numbers import ZERO
+from algorithms.model.iterative import MOST_LEVELS, Completion, DeadEnd, Levels, Preselection, Radii, Reduction
+from algorithms.model.numbers import ZERO, text
 from algorithms.model.records import Record, Reference, Rounding, Stopped
 
 
@@ -50,6 +52,12 @@ def first_program(
 
 
 def _setting(instance: Instance, metric: Metric, reduction: Reduction, stages: Stages, control: Control) -> Setting:
+    levels = math.log(max(1, int(metric.service.max()))) / math.log1p(min(1, float(instance.parameters.tau - 1)))
+    if levels > MOST_LEVELS - 2:
+        raise InputError(
+            f"tau: {text(instance.parameters.tau)} is so close to 1 that these distances span more than "
+            f"{MOST_LEVELS:,} radius levels. The best ratio needs a tau near 1.82."
+        )
     return Setting(instance, metric, reduction, stages.choose_scales(instance.problem, instance.parameters), control)
 
 

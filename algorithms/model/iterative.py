@@ -8,6 +8,9 @@ from typing import Literal
 from algorithms.model.numbers import Q
 from algorithms.model.records import Client, Data, Facility, Index, Record
 
+MOST_LEVELS = 20_000
+"""Each radius level is an exact power of tau, and a ball shrinks through them one at a time."""
+
 
 class Reduction(Record, frozen=True):
     """The function f(x) = slopes[s] x, where s is the number of breaks below x.

@@ -79,8 +79,9 @@ def point_is_optimal(replay: Replay, point: AuxiliaryPoint, iteration: Iteration
 
 @checks("lp.vertex", on=Iteration, problems=ITERATIVE)
 def point_is_a_vertex(point: AuxiliaryPoint, iteration: Iteration) -> Iterator[Finding]:
-    rows = point.program.rows
-    for row in rows[len(rows) - len(iteration.duals.limits) :]:
+    rows, limits = point.program.rows, iteration.duals.limits
+    yield require(len({limit.facilities for limit in limits}) == len(limits), "each limit to be listed once")
+    for row in rows[len(rows) - len(limits) :]:
         used = sum([size * point.values[copy] for copy, size in row.coefficients.items()], ZERO)
         yield require(used == row.upper, "a listed limit to be tight", row=row.name)
     yield from linear.vertex(point.program, point.values)

@@ -64,7 +64,7 @@ def last_point(state: LoopState) -> LastPoint:
     problems=ITERATIVE,
 )
 def no_move_is_left(state: LoopState) -> Iterator[Finding]:
-    yield require(state.settled, "a last iteration with no move")
+    yield require(state.settled, "a last iteration with no move", times=0)
     for client, ball in state.balls.items():
         yield require(volume(state.values, ball.limited) < 1, "a ball of volume below 1", client=client)
 
@@ -112,15 +112,16 @@ def core_clients_are_nearer(state: LoopState, last: LastPoint) -> Iterator[Findi
 @claim(
     "lemma-21",
     "The last point serves m' clients of C' in the natural LP at scale lambda, for no more than the proof charges "
-    "them; that is at most the auxiliary LP's value, which meets Lemma 15's bound.",
+    "them; that is at most the auxiliary LP's value, which meets Lemma 15's bound, or for a start or a "
+    "guess, the first point's value.",
     on=Completion,
     problems=ITERATIVE,
 )
 def last_point_is_cheap(state: LoopState, last: LastPoint, first: FirstValue) -> Iterator[Finding]:
     lp = state.lp
     assignment = lp.nearest_first({facility: min(ONE, value) for facility, value in last.y.items()}, admitted=False)
-    yield equal(sum([amount for _, amount in assignment], ZERO), lp.sparse.quota, quantity="clients served")
+    yield equal(sum([amount for _, amount in assignment], ZERO), lp.sparse.quota, times=0, quantity="clients served")
     cost = sum([amount * lp.f(lp.factors.scale * distance) for distance, amount in assignment], ZERO)
-    yield require(cost <= last.value, "a cost within the charges", cost=cost, charges=last.value)
-    yield require(last.value <= state.objective, "charges within the objective", charges=last.value)
-    yield at_most(state.objective, first.allowed)
+    yield require(cost <= last.value, "a cost within the charges", times=0, cost=cost, charges=last.value)
+    yield require(last.value <= state.objective, "charges within the objective", times=0, charges=last.value)
+    yield at_most(state.objective, first.allowed, times=int(bool(state.balls)))

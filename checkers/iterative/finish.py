@@ -173,7 +173,7 @@ def rounding_is_that_point(metric: Metric, sparse: Sparse, opened: Opened, round
 )
 def gained_clients_are_cheap(state: LoopState, record: Completion, groups: Reconnection) -> Iterator[Finding]:
     # Merged copies open nothing new, and those of a preselected facility have no star bound to call on.
-    if record.opened is not None and not record.merged:
+    if record.opened is not None and groups.gained and not record.merged:
         lp, facility = state.lp, state.splitting.copies[record.opened].facility
         cost = lp.f.total(lp.factors.star, lp.service[groups.gained, facility].tolist())
         yield at_most(cost, constants.STAR_LIMIT * lp.sparse.threshold, facility=facility, clients=groups.gained)

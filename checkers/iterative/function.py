@@ -9,6 +9,7 @@ from algorithms.model.numbers import ONE, ZERO, Q
 
 LONGEST_DENOMINATOR = 32
 """Where eps has a longer one, the grid is of binary fractions instead of the powers of 1 + eps."""
+WIDEST_EXPONENT = 8192
 
 
 class Function:
@@ -45,6 +46,8 @@ def grid_step(number: Q, epsilon: Q) -> tuple[Q, Q]:
     """The neighbouring grid values with low < number <= high."""
     if number <= 0:
         raise ValueError("the grid holds only positive numbers")
+    if abs(number.numerator.bit_length() - number.denominator.bit_length()) > WIDEST_EXPONENT:
+        raise ValueError("the number is larger or smaller than any that an instance can lead to")
     if epsilon.denominator <= LONGEST_DENOMINATOR:
         span = 1
         while not (1 + epsilon) ** -span < number <= (1 + epsilon) ** span:

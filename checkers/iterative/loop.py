@@ -44,7 +44,7 @@ def _without_tightness(finding: Finding) -> Finding:
     problems=ITERATIVE,
 )
 def levels_are_right(state: LoopState, record: Levels) -> Iterator[Finding]:
-    yield require(list(record.levels) == list(state.balls), "a level for each client of C', in order")
+    yield require(list(record.levels) == list(state.balls), "a level for each client of C', in order", times=0)
     for client, ball in state.balls.items():
         yield equal(ball.level, max(ball.outer.values(), default=-1), client=client, quantity="radius level")
 
@@ -76,7 +76,7 @@ def moves_keep_the_point(replay: Replay) -> Iterator[Finding]:
     problems=ITERATIVE,
 )
 def moves_follow_the_algorithm(replay: Replay) -> Iterator[Finding]:
-    yield require(not replay.previous.settled, "the loop to end at the first iteration with no move")
+    yield require(not replay.previous.settled, "the loop to end at the first iteration with no move", times=0)
     for move, before, _, rivals, virtual_rivals, _ in replay.steps:
         client, shrinks = move.client, move.kind == "shrink"
         yield Reached(f"round.{move.kind}")

@@ -47,8 +47,8 @@ def radii_admit_a_solution(
 ) -> Iterator[Finding]:
     phi = {client: record.moved.get(client, client) for client in sparse.clients if client in baseline.cost}
     real_moves = all(client in phi and client != image for client, image in record.moved.items())
-    yield require(real_moves, "phi to be defined on the served clients of C'", clients=record.moved)
-    yield require(len(set(phi.values()) & set(sparse.clients)) == len(phi), "phi to be one-to-one, into C'")
+    yield require(real_moves, "phi to be defined on the served clients of C'", times=0, clients=record.moved)
+    yield require(len(set(phi.values()) & set(sparse.clients)) == len(phi), "phi to be one-to-one, into C'", times=0)
     if record.moved:
         yield Reached("radii.remap")
     sums = defaultdict[int, Q](Q)
@@ -57,7 +57,7 @@ def radii_admit_a_solution(
         distance = int(metric.service[image, facility])
         yield at_most(distance, reaches.radius.get(image, ZERO), client=image, facility=facility)
         sums[facility] += f(factors.star * distance)
-    yield at_most(sum(sums.values(), ZERO), sparse.remaining or ZERO, quantity="the total")
+    yield at_most(sum(sums.values(), ZERO), sparse.remaining or ZERO, times=int(bool(phi)), quantity="the total")
     for facility, star in sums.items():
         if facility not in sparse.preselected:
             yield at_most(star, sparse.threshold, facility=facility)
@@ -119,8 +119,8 @@ def large_radii_are_spread_out(
 def radii_are_maximal(
     metric: Metric, factors: Factors, f: Function, sparse: Sparse, record: Radii, baseline: Baseline | None
 ) -> Iterator[Finding]:
-    yield require(tuple(record.radii) == sparse.clients, "a radius for each client of C', in order")
-    yield require(baseline or not record.moved, "no mapping phi without a reference")
+    yield require(tuple(record.radii) == sparse.clients, "a radius for each client of C', in order", times=0)
+    yield require(baseline or not record.moved, "no mapping phi without a reference", times=0)
     distances = np.unique(np.append(metric.service[list(sparse.clients)], 0))
     raised = {}
     for position, (client, radius) in enumerate(record.radii.items()):
@@ -154,8 +154,8 @@ def radii_are_maximal(
 def radii_follow_the_density(
     metric: Metric, factors: Factors, f: Function, sparse: Sparse, record: Radii
 ) -> Iterator[Finding]:
-    yield require(tuple(record.radii) == sparse.clients, "a radius for each client of C', in order")
-    yield require(not record.moved, "no mapping phi")
+    yield require(tuple(record.radii) == sparse.clients, "a radius for each client of C', in order", times=0)
+    yield require(not record.moved, "no mapping phi", times=0)
     places = np.array([metric.clients[client] for client in sparse.clients], dtype=np.int64)
 
     def weight(client: int, radius: int) -> Q:

@@ -18,7 +18,7 @@ from checkers.registry import ITERATIVE, KNAPSACK, MATROID, ROBUST, Lasting, che
 
 _CHAIN = (
     "Each step from the rounding's sum of f(lambda c_j) to the ratio holds, and the stated ratio is the one that "
-    "the parameters give."
+    "the parameters give. The steps through U and REF need a reference and no start."
 )
 
 
@@ -50,6 +50,7 @@ def chain_holds(
     paid_for = removed_sum(metric, factors, f, baseline, sparse)
     yield at_most(outside, scale * (1 + delta) / (1 - delta) * paid_for, step="the removed clients")
     if instance.start:
+        yield Skip(GIVEN_START)
         return
     if problem is Problem.MATROID:
         yield at_most(inside, constants.reduced_optimum_factor(factors.epsilon) * baseline.value, step="the sum by REF")

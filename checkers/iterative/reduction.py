@@ -14,7 +14,7 @@ from checkers.costs import ordered_cost
 from checkers.findings import Finding, at_most, below, equal, require
 from checkers.iterative.analysis import Baseline, Factors, Output
 from checkers.iterative.function import Function, grid_step
-from checkers.registry import ITERATIVE, checks, claim
+from checkers.registry import ITERATIVE, claim
 
 MOST_BREAKPOINTS = 2000
 """Up to this many, Lemmas 3 and 4 are checked for every lambda in (0, 1]."""
@@ -84,25 +84,16 @@ def guess_is_right(instance: Instance, factors: Factors, baseline: Baseline, rec
 
 @claim(
     "fact-2",
-    "cost(w; v) <= cost(w-tilde; v) <= (1 + eps) cost(w; v), for the reference's and the rounding's service costs.",
-    on=Rounding,
+    "cost(w; v) <= cost(w-tilde; v) <= (1 + eps) cost(w; v), for every vector v.",
+    on=Reduction,
     problems=ITERATIVE,
 )
-def raising_costs_little(instance: Instance, factors: Factors, record: Reduction, output: Output) -> Iterator[Finding]:
-    yield from _fact_2(instance, factors, record, output)
-
-
-@checks("fact-2", on=Reduction, problems=ITERATIVE)
-def raising_costs_the_reference_little(
-    instance: Instance, factors: Factors, record: Reduction, baseline: Baseline
-) -> Iterator[Finding]:
-    yield from _fact_2(instance, factors, record, baseline)
-
-
-def _fact_2(instance: Instance, factors: Factors, record: Reduction, solution: Baseline | Output) -> Iterator[Finding]:
-    raised = ordered_cost(_raised(instance, record), solution.cost.values())
-    yield require(solution.value <= raised, "raised weights to cost no less")
-    yield at_most(raised, (1 + factors.epsilon) * solution.value)
+def raising_costs_little(instance: Instance, factors: Factors, record: Reduction) -> Iterator[Finding]:
+    # A sorted vector is a non-negative sum of vectors of ones and then zeros, whose costs are sums of first weights.
+    sums = zip(itertools.accumulate(instance.weights), itertools.accumulate(_raised(instance, record)), strict=True)
+    for ones, (plain, raised) in enumerate(sums, 1):
+        yield require(plain <= raised, "raised weights to cost no less", ones=ones)
+        yield at_most(raised, (1 + factors.epsilon) * plain, ones=ones)
 
 
 def _sums(f: Function, costs: Collection[int], scale: Q) -> Iterator[tuple[Q, Q]]:

@@ -10,7 +10,7 @@ from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.iterative import Preselection
 from algorithms.model.numbers import ONE, Q
-from checkers.findings import Finding, Reached, at_most, below, equal, require
+from checkers.findings import Finding, Reached, Skip, at_most, below, equal, require
 from checkers.iterative.analysis import Baseline, Factors, Sparse, distances_to, named_point, point_distances
 from checkers.iterative.function import Function, grid_step
 from checkers.registry import KNAPSACK, ROBUST, claim
@@ -63,7 +63,8 @@ def total_is_guessed_well(
 ) -> Iterator[Finding]:
     if baseline is None:
         listed = record.total == 0 or (record.total > 0 and grid_step(record.total, factors.epsilon)[1] == record.total)
-        yield require(listed, "0 or a value of the grid as U", total=record.total)
+        yield require(listed, "0 or a value of the grid as U", times=0, total=record.total)
+        yield Skip("enumerated guesses have no reference solution")
         return
     total = f.total(ONE, baseline.cost.values())
     yield at_most(total, record.total)

@@ -52,7 +52,7 @@ def balls_cover_enough(sparse: Sparse, splitting: Splitting) -> Iterator[Finding
         volume = sum([splitting.copies[copy].volume for copy in ball], ZERO)
         yield at_most(volume, ONE, client=client)
         total += volume
-    yield at_most(sparse.quota, total, quantity="coverage")
+    yield at_most(sparse.quota, total, times=int(bool(sparse.quota)), quantity="coverage")
 
 
 @claim("lemma-16.2", "The copies together meet the count, the budget or the matroid.", on=Splitting, problems=ITERATIVE)
@@ -68,11 +68,14 @@ def preselected_stay_open(sparse: Sparse, splitting: Splitting) -> Iterator[Find
 
 
 @claim(
-    "lemma-16.4", "Serving each client from its outer ball meets Lemma 15's bound.", on=Splitting, problems=ITERATIVE
+    "lemma-16.4",
+    "Serving each client from its outer ball meets Lemma 15's bound; for a start or a guess, the point's own value.",
+    on=Splitting,
+    problems=ITERATIVE,
 )
 def balls_are_cheap(lp: Extended, first: FirstValue, splitting: Splitting) -> Iterator[Finding]:
     value = lp.value({client: _volumes(splitting, ball) for client, ball in splitting.balls.items()})
-    yield at_most(value, first.allowed)
+    yield at_most(value, first.allowed, times=int(bool(splitting.balls)))
 
 
 def stars_are_bounded(lp: Extended, splitting: Splitting, balls: Mapping[int, Iterable[int]]) -> Iterator[Finding]:

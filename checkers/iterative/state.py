@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from algorithms.model.iterative import Iteration, Levels, Move, Splitting
+from algorithms.model.iterative import MOST_LEVELS, Iteration, Levels, Move, Splitting
 from algorithms.model.numbers import ONE, ZERO, Q
 from checkers.iterative.extended import Extended
 from checkers.registry import ITERATIVE, view
@@ -75,6 +75,9 @@ class LoopState:
 @view(on=Levels, problems=ITERATIVE)
 def first_state(lp: Extended, splitting: Splitting, record: Levels) -> LoopState:
     tau, facilities = lp.factors.tau, [copy.facility for copy in splitting.copies]
+    # tau^l <= e^(l (tau - 1)) <= 2^(3 l (tau - 1) / 2).
+    if 3 * MOST_LEVELS * (tau - 1) < 2 * (lp.top.bit_length() - 1):
+        raise ValueError("tau gives too many radius levels")
     # The floors of D_-1, D_0, ...: an integer is within D_l just when it is within its floor.
     floors, power = [0], ONE
     while floors[-1] < lp.top:
@@ -83,8 +86,8 @@ def first_state(lp: Extended, splitting: Splitting, record: Levels) -> LoopState
 
     @functools.cache
     def radius(level: int) -> Q:
-        if level > len(floors):
-            raise ValueError(f"the level {level} lies beyond every distance")
+        if level > MOST_LEVELS:
+            raise ValueError(f"the level {level} is beyond any that a run can have")
         return tau**level if level >= 0 else ZERO if level == -1 else -ONE
 
     balls = {}

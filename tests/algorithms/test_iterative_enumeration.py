@@ -91,6 +91,14 @@ def test_a_large_search_is_counted_and_begun_without_being_listed(keys):
     assert pickle.loads(pickle.dumps(first)) == first
 
 
+@pytest.mark.parametrize("objective", ["median", [0]])
+def test_equal_weights_under_a_matroid_need_one_guess_at_any_size(objective):
+    run = enumerated(on_a_line(range(0, 200, 10), range(3, 200, 2), objective=objective, **LIMITS["matroid"]))
+    assert not run.violated
+    assert [type(record) for record in run.records].count(Attempt) == 1
+    assert run.verdicts["theorem-6.matroid"].status == "holds"
+
+
 def test_a_start_cannot_be_enumerated():
     instance = on_a_line([0], [1], k=1, start={"y": {"f0": 1}})
     with pytest.raises(InputError, match="start"):

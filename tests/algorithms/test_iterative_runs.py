@@ -121,6 +121,18 @@ def test_the_headline_parameters_give_the_headline_ratio_with_short_numbers(prob
     assert all(len(str(number)) < 40 for number in reduction.breaks + reduction.slopes)
 
 
+def test_a_tau_with_too_many_levels_is_refused():
+    with pytest.raises(InputError, match="tau: 1.000001 is so close to 1"):
+        checked(on_a_line([0, 9], [1, 4, 8], k=1, parameters={"tau": "1.000001"}))
+
+
+def test_claims_about_clients_are_vacuous_when_all_are_removed():
+    run = checked(on_a_line([0], [10], k=1, parameters={"rho": "1/10"}))
+    assert not run.violated and not run.record(Preselection).clients
+    idle = ("theorem-14.1", "theorem-14.greedy", "lemma-16.1", "lemma-16.4", "lemma-17.moves", "lemma-21")
+    assert {run.verdicts[id].status for id in idle} == {"vacuous"}
+
+
 def test_u_factor_scales_the_total():
     totals = [
         checked(on_a_line([0, 9], [1, 4, 8], k=1, parameters={"u_factor": factor})).record(Preselection).total

@@ -163,6 +163,7 @@ WRONG = [
     (SHRINK, edit(Iteration, -1, values={}), "lp.feasible lemma-20.radius lemma-20.core-radius lemma-21"),
     ("tied", edit(Iteration, -1, values={0: Q(1, 2), 1: Q(1, 2)}), "lp.vertex theorem-6.integral"),
     (SHRINK, edit(Iteration, -1, values=dict.fromkeys(range(3), Q(1, 3))), "lemma-20.two-fractional"),
+    (SHRINK, edit(Iteration, duals=lambda old: replace(old, limits=(*old.limits, Limit(None, Q(0))))), "lp.vertex"),
     (SHRINK, end_after_the_first_iteration, "lemma-20.settled"),
     ("started", edit(Levels, levels=each(lambda _: -1)), "lemma-19.levels"),
     ("remote-matroid", first_move(bool, level=-1), "lemma-20.radius lemma-20.core-radius"),
