@@ -50,13 +50,13 @@ def main() -> None:
         alone = fuzz("--problem", problem, "--examples", examples)
         print(f"  {problem:<16}{alone.examples / alone.cpu:6.1f} examples per CPU second", flush=True)
 
-    one, two = (fuzz("--examples", examples, "--workers", workers) for workers in (1, 2))
-    if one.campaign != two.campaign:
-        raise SystemExit("two workers counted otherwise than one")
-    print(f"One worker {one.wall:.1f} s, two {two.wall:.1f} s: {one.wall / two.wall:.2f} times as fast, same counts")
-
-    for measured in (one, fuzz("--examples", 10 * examples)):
-        print(f"Peak memory with {measured.examples:,} examples in one process: {measured.megabytes:.0f} MB")
+    for count in (examples, 10 * examples):
+        one, two = (fuzz("--examples", count, "--workers", workers) for workers in (1, 2))
+        if one.campaign != two.campaign:
+            raise SystemExit("two workers counted otherwise than one")
+        print(f"{one.examples:,} examples in all, with the same counts from one worker and from two")
+        print(f"  one worker {one.wall:.1f} s, two {two.wall:.1f} s: {one.wall / two.wall:.2f} times as fast")
+        print(f"  peak memory of the one: {one.megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":
