@@ -16,7 +16,16 @@ from algorithms.iterative.state import State
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Problem
-from algorithms.model.iterative import MOST_LEVELS, Completion, DeadEnd, Levels, Preselection, Radii, Reduction
+from algorithms.model.iterative import (
+    MOST_LEVELS,
+    MOST_POWER_BITS,
+    Completion,
+    DeadEnd,
+    Levels,
+    Preselection,
+    Radii,
+    Reduction,
+)
 from algorithms.model.numbers import ZERO, text
 from algorithms.model.records import Record, Reference, Rounding, Stopped
 
@@ -57,6 +66,11 @@ def _setting(instance: Instance, metric: Metric, reduction: Reduction, stages: S
         raise InputError(
             f"tau: {text(instance.parameters.tau)} is so close to 1 that these distances span more than "
             f"{MOST_LEVELS:,} radius levels. The best ratio needs a tau near 1.82."
+        )
+    if (levels + 2) * math.log2(int(instance.parameters.tau.numerator)) > MOST_POWER_BITS:
+        raise InputError(
+            f"tau: the exact powers of {text(instance.parameters.tau)} that span these distances are too long to save "
+            "and check. Give it fewer digits, or move it away from 1. The best ratio needs a tau near 1.82."
         )
     return Setting(instance, metric, reduction, stages.choose_scales(instance.problem, instance.parameters), control)
 

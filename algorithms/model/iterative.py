@@ -10,6 +10,8 @@ from algorithms.model.records import Client, Data, Facility, Index, Record
 
 MOST_LEVELS = 20_000
 """Each radius level is an exact power of tau, and a ball shrinks through them one at a time."""
+MOST_POWER_BITS = 150_000
+"""In the numerator of such a power. The duals are about as long, and a certificate must be able to hold them."""
 
 
 class Reduction(Record, frozen=True):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from algorithms.model.iterative import MOST_LEVELS, Iteration, Levels, Move, Splitting
+from algorithms.model.iterative import MOST_LEVELS, MOST_POWER_BITS, Iteration, Levels, Move, Splitting
 from algorithms.model.numbers import ONE, ZERO, Q
 from checkers.iterative.extended import Extended
 from checkers.registry import ITERATIVE, view
@@ -81,12 +81,14 @@ def first_state(lp: Extended, splitting: Splitting, record: Levels) -> LoopState
     # The floors of D_-1, D_0, ...: an integer is within D_l just when it is within its floor.
     floors, power = [0], ONE
     while floors[-1] < lp.top:
+        if power.numerator.bit_length() > MOST_POWER_BITS:
+            raise ValueError("the powers of tau are longer than any that a run can have")
         floors.append(int(power))
         power *= tau
 
     @functools.cache
     def radius(level: int) -> Q:
-        if level > MOST_LEVELS:
+        if level > MOST_LEVELS or level * (tau.numerator.bit_length() - 1) > 2 * MOST_POWER_BITS:
             raise ValueError(f"the level {level} is beyond any that a run can have")
         return tau**level if level >= 0 else ZERO if level == -1 else -ONE
 

@@ -156,3 +156,13 @@ def test_no_guarantee_is_shown_for_a_start_or_for_some_of_the_guesses():
     assert "(guarantee " in repr(every)
     for result in assemble(audit(every.instance, records), records, ()), started:
         assert "no guarantee applies" in " ".join(repr(result).split())
+
+
+def test_a_tau_whose_powers_no_certificate_could_hold_is_refused():
+    tau = "1.0012345678901234"
+    instance = on_a_line([0, 10**6], [1, 2 * 10**6], k=1, parameters={"tau": tau})
+    with pytest.raises(okverify.InputError, match=r"tau: .* too long"):
+        okverify.run(instance)
+    ordinary = okverify.run(on_a_line([0, 10**6], [1, 2 * 10**6], k=1))
+    found = verdicts(instance, ordinary.records)
+    assert found["lemma-19"].status == "skipped" and "powers of tau" in found["input.records"].witness["found"]
