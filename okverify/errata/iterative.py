@@ -135,7 +135,7 @@ def _reduced_clients(instance: Instance) -> tuple[Outcome, Outcome]:
     remaining = done.total(done.costs.get(client, 0) for client in done.sparse.clients)
     allowed = scale * constants.robust_stretches(done.parameters.delta, constants.sigma(done.parameters.tau))[1]
     detail = (
-        f"C' has {len(done.sparse.clients)} clients, so Lemma 21 allows {number(allowed * remaining)}. "
+        f"C' keeps {len(done.sparse.clients)} of the clients, so Lemma 21 allows {number(allowed * remaining)}. "
         f"Any point of the LP on C costs at least {number(least)}."
     )
     return outcome(least <= allowed * remaining, detail), done.verdict("lemma-21")
@@ -252,7 +252,7 @@ ERRATA = (
         "The last point is said to solve the natural LP on all of C, with sum y = k, within a multiple of U'. But U' "
         "does not pay for the removed clients, and the loop keeps only sum y <= k.",
         "Speak of the LP on C' and m', where m' may be 0, with sum y <= k.",
-        _line([0], [10], k=1, parameters={"rho": "1/10"}),
+        _line([0], [1, 100], k=1, parameters={"rho": "1/10"}),
         _reduced_clients,
     ),
     Erratum(
