@@ -52,8 +52,8 @@ class Ascent:
         self._served = np.sort(self._costs)[: self._exact.clients - self._exact.outliers]
         self._cuts: list[int] = []
         drop = main_drop(self._scaled.weights)
-        # Where one threshold matters most, the root is weak and is soon split on it.
-        self._first_schedule = _NEW_BANDS if self._exact.most_needed == 1 and drop and drop[1] > 0.8 else _ROOT
+        self.cliff = drop[0] if self._exact.most_needed == 1 and drop and drop[1] > 0.8 else None
+        """The number of clients after which the weights all but end, if they do. That threshold then matters most."""
         if self._exact.most_needed == 1 and drop is None:
             # With no threshold worth splitting on, more bands are what tightens the relaxation. Each takes a pass.
             parts = min(12, 3 + 10**7 // self._exact.distances.size)
@@ -62,22 +62,25 @@ class Ascent:
     def cutoff(self) -> int:
         return self._exact.rounded_up(self._effort.cost * (1 - self._gap), Q(1))
 
-    def start(self) -> Start:
+    def start(self, case: Case) -> Start:
         """Multipliers that suit the best answer."""
         exact, scaled = self._exact, self._scaled
-        bands = Bands(scaled, exact.root, self._cuts, self.cutoff())
+        bands = Bands(scaled, case, self._cuts, self.cutoff())
         ranked = np.empty(exact.clients)
         ranked[np.argsort(-self._costs, kind="stable")] = scaled.weights
-        slopes = bands.allowed(np.tile(0.3 * ranked, (len(bands.bands), 1)))
+        slopes = bands.allowed(np.tile(0.3 * ranked, (len(bands.bands), 1))) * bands.cautious()[:, None]
         nearest = np.sort(scaled.table[list(self._effort.best)], axis=0)
         radii = nearest[exact.needs - 1, np.arange(exact.clients)].astype(float)
         radii = np.minimum(radii, int(self._served[-1]) / scaled.length)
         radii = 0.7 * radii + 0.4 * radii.mean()
+        if case.at_least:
+            radii = np.maximum(radii, 1.02 * bands.bottoms[-1, 0])
         return Point(bands, slopes, (slopes * bands.overlaps(radii)).sum(axis=0)), radii
 
     def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]:
         scaled, (point, radii) = self._scaled, start
-        bands, schedule = point.bands, _BRANCH if depth else self._first_schedule
+        bands, inherited = point.bands, point.value
+        schedule = _BRANCH if depth else _NEW_BANDS if self.cliff else _ROOT
         if bands.counts == (case.fewer, case.at_least):
             point = Point(bands, point.slopes, point.prices)
         else:
@@ -95,9 +98,10 @@ class Ascent:
             assignment = Assignment(bands, distances, openness)
             radii = point.radii(assignment.overlaps())
             if self._exact.most_needed == 1 and 2 * len(case.fewer + case.at_least) < depth + _EARLY_COST_SPLITS:
-                split = assignment.split(
-                    point, np.sort(self._costs), max(_THRESHOLD_LOSS * (cutoff - point.value), 1e-9 * cutoff)
-                )
+                gap = max(cutoff - point.value, 1e-9 * cutoff)
+                # If a split on a facility gained nothing, a threshold is at fault whatever the estimate says.
+                stalled = schedule is _BRANCH and point.value - inherited < 0.01 * gap
+                split = assignment.split(point, np.sort(self._costs), -math.inf if stalled else _THRESHOLD_LOSS * gap)
         multipliers = bands.rounded(point.slopes, point.prices, point.cap)
         return Proposal(multipliers, point.value, openness, (point, radii), split)
 

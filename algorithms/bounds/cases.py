@@ -39,5 +39,7 @@ class Case:
         """The levels at which the counts change, from 0 to `dearest`."""
         levels = {0, dearest, *(each for _, each in self.fewer), *(each + 1 for _, each in self.at_least)}
         beyond = 1 + max((count for count, _ in self.fewer + self.at_least), default=0)
-        bands = itertools.groupby(itertools.pairwise(sorted(levels)), lambda ends: self.counts(*ends, beyond))
+        bands = itertools.groupby(
+            itertools.pairwise(sorted(levels)), lambda ends: self.counts(ends[0], ends[1], beyond)
+        )
         return [*(next(alike)[0] for _, alike in bands), max(levels)]

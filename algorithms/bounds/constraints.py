@@ -98,6 +98,9 @@ class Independence(Cardinality):
         self._oracle = oracle(instance)
 
     def vacancies(self, case: Case) -> int:
+        # A split may have opened a facility that the others span. Such a case is empty, and enumerating shows it.
+        if not self._oracle.independent(frozenset(case.opened.tolist())):
+            return 0
         return self._oracle.rank(frozenset(case.alive.tolist())) - len(case.opened)
 
     def completions(self, case: Case) -> list[list[tuple[int, ...]]]:

@@ -1,4 +1,4 @@
-"""The relaxation for the center objective: no solution serves enough clients within a radius."""
+"""The covering relaxation: no solution serves enough clients within a radius."""
 
 import math
 from functools import cached_property
@@ -21,13 +21,15 @@ _MEAN_PRICE = 2**14
 
 
 class Cover:
-    """Refutes the solutions that leave only outliers at `radius` or beyond.
+    """Refutes the solutions that leave at most `missed` clients at `radius` or beyond.
 
     That takes prices whose sum over the served clients is more than any solution's facilities can reach.
     """
 
-    def __init__(self, effort: Effort, radius: int) -> None:
+    def __init__(self, effort: Effort, radius: int, missed: int, cutoff: int, *, probing: bool = False) -> None:
+        """A probe gives up early, and suggests no answers."""
         self._effort, self._exact, self._radius = effort, effort.exact, radius
+        self._missed, self._cutoff, self._probing = missed, cutoff, probing
 
     @cached_property
     def _reaches(self) -> NDArray[np.bool_]:
@@ -40,7 +42,7 @@ class Cover:
         vars(self).pop("_reaches", None)
 
     def cutoff(self) -> int:
-        return self._radius * self._exact.weights[self._exact.outliers]
+        return self._cutoff
 
     def start(self) -> Floats:
         """Clients that few facilities reach are the hard ones."""
@@ -50,14 +52,14 @@ class Cover:
         exact = self._exact
         waiting = np.flatnonzero(~self._reaches[:, case.opened].any(axis=1))
         prices, value, openness = np.zeros(exact.clients), -1.0, np.ones(len(case.alive))
-        if len(waiting) > exact.outliers:
+        if len(waiting) > self._missed:
             sums = _Reach(self._reaches[waiting].take(case.alive, axis=1))
             first = start[waiting] + 0.01 * (start[waiting].mean() or 1)
             prices[waiting], value, openness[:] = self._climb(case, sums, first, depth)
-        if value <= 0:
+        if value <= 0 and not self._probing:
             self._effort.suggest(case, openness, expense=_SEARCH_EXPENSE)
         whole = np.rint(prices * _MEAN_PRICE).astype(np.int64)
-        steep = int(np.sort(whole)[-1 - exact.outliers])
+        steep = int(np.sort(whole)[-1 - self._missed])
         below = [self._radius - 1] if self._radius > 1 else []
         slopes = [[0] * exact.clients for _ in below] + [[steep] * exact.clients]
         # On this scale, any surplus at all is worth the cutoff.
@@ -67,11 +69,11 @@ class Cover:
 
     def _climb(self, case: Case, sums: "_Reach", prices: Floats, depth: int) -> tuple[Floats, float, Floats]:
         """Subgradient steps on prices of mean 1. Returns the best, their surplus by client, and the mean choice."""
-        effort, constraint, outliers = self._effort, self._exact.constraint, self._exact.outliers
+        effort, constraint, missed = self._effort, self._exact.constraint, self._missed
         choose, clients, facilities = constraint.chooser(case), len(prices), len(case.alive)
         prices = prices / prices.mean()
         best, best_prices, direction, openness = -math.inf, prices, np.zeros(clients), np.zeros(facilities)
-        steps, progress, last_pace = (25, 0.15, 0.1) if depth else (40, 0.03, 0.01)
+        steps, progress, last_pace = (25, 0.15, 0.1) if depth or self._probing else (40, 0.03, 0.01)
         # Aim at the surplus that lacking a tenth of a facility would give.
         aim, pace = 0.1 * clients / max(5, len(effort.best) - len(case.opened)), 1.0
         effort.work += clients * facilities / 500
@@ -82,8 +84,8 @@ class Cover:
                 chosen, shares = choose(sums.gains(prices))
                 counts[chosen] += shares
                 gradient = 1 - sums.usage(chosen, shares)
-                if outliers:
-                    gradient[prices.argpartition(-outliers)[-outliers:]] -= 1
+                if missed:
+                    gradient[prices.argpartition(-missed)[-missed:]] -= 1
                 if (value := float(gradient @ prices)) > best:
                     best, best_prices = value, prices
                 if value > 1e-4 * math.sqrt(clients) or gradient.max() <= 0 or effort.control.expired():

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from algorithms.bounds.ascent import Ascent
 from algorithms.bounds.effort import Effort
 from algorithms.bounds.exact import Exact
-from algorithms.bounds.radii import Radii
+from algorithms.bounds.radii import Radii, least_threshold
 from algorithms.bounds.tree import Tree, is_small
 from algorithms.control import Control
 from algorithms.model.bound import AnyStep, Bound, Enumeration, Leaf
@@ -50,9 +50,10 @@ def _default_work(exact: Exact) -> float:
 
 
 def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
-    exact, ascent = effort.exact, Ascent(effort, gap)
-    tree = Tree(effort, ascent, exact.root, ascent.start())
     effort.control.report("bounding")
+    ascent = Ascent(effort, gap)
+    case, opening = least_threshold(effort, ascent.cliff) if ascent.cliff else (effort.exact.root, [])
+    tree = Tree(effort, ascent, case, ascent.start(case))
     while not tree.finished():
         tree.grow()
         if tree.finished() or effort.spent():
@@ -61,4 +62,4 @@ def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
         effort.search_if_due()
     value, steps = tree.proof()
     assert value is not None, "the best answer is in one of the cases"
-    return value, steps
+    return value, opening + steps

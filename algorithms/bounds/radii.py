@@ -1,14 +1,16 @@
-"""The bound for the center objective: the largest radius that is shown to be needed."""
+"""Radii that every solution needs: the bound for the center objective, and a first threshold for others."""
 
 import numpy as np
 
-from algorithms.bounds.cases import Floats
+from algorithms.bounds.cases import Case, Floats
 from algorithms.bounds.covering import Cover
 from algorithms.bounds.effort import Effort
 from algorithms.bounds.exact import Multipliers
 from algorithms.bounds.tree import Tree
 from algorithms.model.bound import AnyStep, CostSplit, Leaf
 from algorithms.model.numbers import ZERO, Q
+
+_PROBES = 7
 
 
 class Radii:
@@ -45,7 +47,7 @@ class Radii:
         """Whether a tree of this many cases shows that no solution does with less than this radius."""
         effort, radius = self._effort, int(self._radii[index])
         if index not in self._trees:
-            cover = Cover(effort, radius)
+            cover = Cover(effort, radius, self._exact.outliers, radius * self._weight)
             nearer, _ = self._exact.root.split_by_cost(self._exact.outliers + 1, radius - 1)
             self._trees[index] = cover, Tree(effort, cover, nearer, cover.start())
         cover, tree = self._trees[index]
@@ -64,3 +66,25 @@ class Radii:
         nothing = [0] * exact.clients
         plain, _ = exact.relax(farther, Multipliers(Q(1), [radius], [nothing], nothing))
         return value, [split, *self._trees[index][1].proof()[1], plain, Leaf(value * exact.unit)]
+
+
+def least_threshold(effort: Effort, count: int) -> tuple[Case, list[AnyStep]]:
+    """A case in which `count` clients cost more than some threshold, and the steps that rule out the rest."""
+    exact = effort.exact
+    case, steps = exact.root, list[AnyStep]()
+    low, high = 0, int(np.sort(exact.service_costs(effort.best)[0])[-count])
+    radius = high
+    for _probe in range(_PROBES):
+        if low >= high or effort.spent():
+            break
+        nearer, farther = exact.root.split_by_cost(count, radius - 1)
+        cover = Cover(effort, radius, count - 1, effort.cost, probing=True)
+        multipliers = cover.propose(nearer, cover.start(), 0).multipliers
+        step, _ = exact.relax(nearer, multipliers)
+        if step.revenue > step.rebate:
+            value = exact.rounded_up(step.revenue - step.rebate, multipliers.scale)
+            low, case, steps = radius, farther, [CostSplit(count, radius - 1), step, Leaf(value * exact.unit)]
+        else:
+            high = radius - 1
+        radius = (low + high + 1) // 2
+    return case, steps

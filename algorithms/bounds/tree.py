@@ -171,7 +171,9 @@ def is_small(exact: Exact, case: Case) -> bool:
     """Whether to try every completion."""
     constraint = exact.constraint
     candidates = constraint.candidates(case)
-    if candidates > (_INDEPENDENCE_TESTS if isinstance(constraint, Independence) else MOST_CANDIDATES):
+    # Tests of independence are slow, but still the better way where floats may not tell the costs apart.
+    sparing = isinstance(constraint, Independence) and exact.dearest < 2**50 * exact.spacing
+    if candidates > (_INDEPENDENCE_TESTS if sparing else MOST_CANDIDATES):
         return False
     size = constraint.vacancies(case) + exact.most_needed
     return candidates == 1 or candidates * exact.clients * (size + 6) <= _ENUMERATED_ENTRIES

@@ -98,7 +98,8 @@ def cheapest_completion(setting: Setting, case: Case) -> Q | None:
     if sum(math.comb(len(case.free), size) for size in sizes) > MOST_CANDIDATES:
         raise Unsound(f"an enumeration of at most {MOST_CANDIDATES} sets")
     kind = np.int64 if max(setting.dearest, 1) * max(setting.totals[-1], 1) < 2**63 else object
-    nearest_open = np.sort(setting.distances[:, sorted(case.opened)], axis=1)[:, None, : needs.max()]
+    columns = setting.distances.T
+    nearest_open = np.sort(columns[sorted(case.opened)], axis=0)[: needs.max(), None, :]
     room, found = setting.room(case.opened), []
     for size in sizes:
         sets = list(itertools.combinations(sorted(case.free), size))
@@ -107,9 +108,11 @@ def cheapest_completion(setting: Setting, case: Case) -> Q | None:
         if instance.matroid:
             sets = [each for each in sets if setting.independent(case.opened.union(each))]
         if sets and len(case.opened) + size >= needs.max():
-            # The axes are client, set and facility.
-            parts = nearest_open.repeat(len(sets), axis=1), setting.distances[:, np.array(sets, np.int64)]
-            nearest = np.sort(np.concatenate(parts, axis=2).astype(kind), axis=2)
-            costs = nearest.cumsum(axis=2)[np.arange(len(needs)), :, needs - 1]
-            found.append(int((setting.weights[::-1].astype(kind) @ np.sort(costs, axis=0)).min()))
+            # The axes are facility, set and client.
+            block = np.concatenate([nearest_open.repeat(len(sets), axis=1), columns[np.array(sets, np.int64).T]])
+            if needs.max() == 1:
+                costs = block.min(axis=0).astype(kind)
+            else:
+                costs = np.sort(block.astype(kind), axis=0).cumsum(axis=0)[needs - 1, :, np.arange(len(needs))].T
+            found.append(int((np.sort(costs, axis=1) @ setting.weights[::-1].astype(kind)).min()))
     return min(found) * setting.weight_unit * instance.distances.unit if found else None

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from algorithms import evaluation, search
 from algorithms.bounds import prove
 from algorithms.bounds.bands import _projected
+from algorithms.bounds.exact import Exact
+from algorithms.bounds.tree import is_small
 from algorithms.control import Control
 from algorithms.model.bound import CostSplit, Enumeration, Lagrangian
 from algorithms.model.geometry import Distances
@@ -91,6 +93,13 @@ def test_the_gap_asked_for_is_reached(seed, problem, objective, gap):
 def test_thresholds_are_not_split_for_ever_where_floats_are_blind():
     instance = random_instance(1037, "robust", "centdian", "beyond", sites=8, clients=11)
     assert unaided_proof(instance)[1].value == brute.optimum(instance)
+
+
+def test_a_case_whose_open_facilities_are_dependent_is_empty():
+    groups = [{"members": ["f0", "f1"], "limit": 1}]
+    exact = Exact(on_a_line(range(30), range(30), k=9, matroid={"kind": "laminar", "groups": groups}))
+    case = exact.constraint.decide(exact.root, opens=[0, 1])
+    assert is_small(exact, case) and exact.enumerate(case) is None
 
 
 def test_an_answer_that_costs_nothing_is_optimal():
