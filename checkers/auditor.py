@@ -10,6 +10,7 @@ from algorithms.model.metric_record import MetricChoice
 from algorithms.model.records import Answer, Attempt, Enumerated, Record, Reference, Rounding, Stopped
 from checkers import catalogue, registry, shapes
 from checkers.findings import Check, Reached, Skip, require
+from checkers.pulse import pulse, pulsing
 from checkers.registry import Rule
 from checkers.verdicts import Tally, Verdict
 
@@ -42,8 +43,8 @@ class Auditor:
         known = self._facts.get(kind)
         return known if isinstance(known, kind) else None
 
-    def feed(self, record: Record, pulse: Callable[[], None] = lambda: None) -> None:
-        """Check one record. `pulse` is called often; if it raises, the record leaves no mark on the verdicts."""
+    def feed(self, record: Record, listener: Callable[[], None] = lambda: None) -> None:
+        """Check one record. `listener` is called often; if it raises, the record leaves no mark on the verdicts."""
         kind = type(record)
         tallies: dict[str, Tally] = defaultdict(Tally)
         branches: set[str] = set()
@@ -59,9 +60,10 @@ class Auditor:
             tallies[RECORDS].count(require(False, "a well-formed record", found=f"{kind.__name__}{fault}"))
             facts[Record] = facts[kind] = _UNREADABLE
         key = self.instance.problem, kind
-        for rule in (*registry.VIEWS[key], *registry.CHECKS[key]):
-            pulse()
-            _apply(rule, kind, facts, tallies, branches, pulse)
+        with pulsing(listener):
+            for rule in (*registry.VIEWS[key], *registry.CHECKS[key]):
+                pulse()
+                _apply(rule, kind, facts, tallies, branches)
 
         self._facts, self._last = facts, kind
         self._seen.add(kind)
@@ -148,12 +150,7 @@ class Auditor:
 
 
 def _apply(
-    rule: Rule,
-    kind: type[Record],
-    facts: dict[type, Any],
-    tallies: dict[str, Tally],
-    branches: set[str],
-    pulse: Callable[[], None],
+    rule: Rule, kind: type[Record], facts: dict[type, Any], tallies: dict[str, Tally], branches: set[str]
 ) -> None:
     arguments = _arguments(rule, kind, facts, tallies)
     try:
@@ -171,7 +168,7 @@ def _apply(
                 tally.leave_unfinished(finding.reason)
             else:
                 tally.reason = tally.reason or finding.reason
-            if step % 64 == 63:
+            if step % 8 == 7:
                 pulse()
     except _SYMPTOMS as symptom:
         cause = f"{rule.claim or rule.function.__name__} met {symptom!r}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Integers, Q
+from checkers.pulse import pulse
 
 
 def ordered_cost(weights: Sequence[Q], costs: Iterable[Q | int]) -> Q:
@@ -15,6 +16,7 @@ def ordered_cost(weights: Sequence[Q], costs: Iterable[Q | int]) -> Q:
 
 def client_costs(instance: Instance, distances: Integers, opened: Iterable[int]) -> list[int]:
     """What each client pays for its nearest open facilities, given a row of distances per client."""
+    pulse()
     block = distances[:, sorted(set(opened))]
     if not instance.requirements:
         return list(block.min(axis=1).tolist())

@@ -118,6 +118,12 @@ def _stopped(result: Result) -> bool:
     return any(isinstance(record, Stopped) for record in result.records)
 
 
+def guarantee_text(result: Result, ratio: Fraction) -> str:
+    """A given start, or some of the guesses only, is promised nothing."""
+    promised = not result.instance.start and (result.reference or not _stopped(result))
+    return f"guarantee {rounded(ratio, 5)}" if promised else "no guarantee applies"
+
+
 def _answer(result: Result, verbose: bool) -> Iterable[tuple[str, str]]:
     yield "Open", _listed(result.open, verbose)
     if result.outliers:
@@ -135,10 +141,7 @@ def _answer(result: Result, verbose: bool) -> Iterable[tuple[str, str]]:
         if base:
             mean = rounding.cost if rounding.expected_cost is None else rounding.expected_cost
             parts.append(f"{rounded(mean / base, 4)} times the {name}")
-        # A given start, or some of the guesses only, is promised nothing.
-        promised = not result.instance.start and (result.reference or not _stopped(result))
-        guarantee = f"guarantee {rounded(rounding.ratio_bound, 5)}" if promised else "no guarantee applies"
-        yield "Paper's rounding", f"{', '.join(parts)} ({guarantee})"
+        yield "Paper's rounding", f"{', '.join(parts)} ({guarantee_text(result, rounding.ratio_bound)})"
         if verbose:
             yield "", f"opens {', '.join(rounding.open)}"
 

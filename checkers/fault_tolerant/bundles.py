@@ -11,6 +11,7 @@ from algorithms.model.numbers import ZERO, Q
 from checkers.constants import BUNDLE_FACTOR
 from checkers.fault_tolerant.relaxation import Assignment
 from checkers.findings import Finding, Reached, at_most, equal, require
+from checkers.pulse import pulse
 from checkers.registry import FAULT_TOLERANT, claim, view
 
 
@@ -58,6 +59,7 @@ class Copies:
 @view(on=UnitVolumes, problems=FAULT_TOLERANT)
 def measured_units(metric: Metric, split: UnitVolumes) -> Units:
     def measure(lengths: list[int], copies: tuple[int, ...]) -> Unit:
+        pulse()
         volumes: dict[int, Q] = {}
         for copy in copies:
             volumes[lengths[copy]] = volumes.get(lengths[copy], ZERO) + split.copies[copy].volume

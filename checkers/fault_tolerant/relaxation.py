@@ -12,6 +12,7 @@ from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from checkers.fault_tolerant.thresholds import Connections, Objective
 from checkers.findings import Finding, Reached, Skip, at_most, equal, require
+from checkers.pulse import pulse
 from checkers.registry import FAULT_TOLERANT, checks, claim, view
 
 GIVEN_START = Skip("the given start need not be optimal")
@@ -39,6 +40,7 @@ def nearest_assignment(instance: Instance, metric: Metric, point: ThresholdPoint
     costs: list[Q] = []
     paid: dict[int, Q] = {}
     for client, row in enumerate(metric.service[:, support].tolist()):
+        pulse()
         cost, missing = ZERO, Q(instance.requirement(client))
         for length, facility in sorted(zip(row, support, strict=True)):
             share = min(missing, point.y[facility])

@@ -15,6 +15,7 @@ from algorithms.model.metric_record import MetricChoice, Shortcut
 from algorithms.model.numbers import Integers, Q
 from checkers.findings import Finding, equal, require
 from checkers.input import tables
+from checkers.pulse import pulse
 from checkers.registry import ALL, claim, view
 
 
@@ -60,6 +61,7 @@ def _from_coordinates(points: Points, service: Integers, unit: Q) -> Rebuilt:
     # Three roundings, each in the same half-open range of one unit, break a triangle by less than 2. So any broken
     # triangle is broken by exactly 1, and the first is among the worst.
     for via, onward in enumerate(given):
+        pulse()
         for source, row in enumerate(given):
             for target in np.flatnonzero(row > row[via] + onward).tolist():
                 direct, detour = int(row[target]) * unit, int(row[via] + onward[target]) * unit

@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.model.geometry import Direction, Graph, Points
 from algorithms.model.numbers import SMALL, Integers, Q
+from checkers.pulse import pulse
 
 _BLOCK = 2**16
 
@@ -19,7 +20,9 @@ def _kind(largest: int) -> Any:
 
 def _blocks(table: Integers) -> Iterator[slice]:
     step = 1 + _BLOCK // table.shape[1]
-    return (slice(start, start + step) for start in range(0, len(table), step))
+    for start in range(0, len(table), step):
+        pulse()
+        yield slice(start, start + step)
 
 
 def widened(table: Integers) -> Integers:

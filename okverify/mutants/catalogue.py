@@ -6,7 +6,9 @@ from algorithms.model.errors import InputError
 from okverify.mutants import answers, fault_tolerant, iterative
 from okverify.mutants.mutant import Mutant
 
-MUTANTS = {mutant.id: mutant for family in (iterative, fault_tolerant, answers) for mutant in family.MUTANTS}
+MUTANTS: dict[str, Mutant] = {
+    mutant.id: mutant for family in (iterative, fault_tolerant, answers) for mutant in family.MUTANTS
+}
 
 
 def mutant_named(name: str) -> Mutant:

@@ -63,6 +63,11 @@ def _headline(original: Callable[..., Scales], problem: Problem, parameters: Par
     return dataclasses.replace(original(problem, parameters), ratio=Q(127))
 
 
+@_matroid("ratio-without-epsilon", "choose_scales", "States the ratio for epsilon = 0.")
+def _no_epsilon(original: Callable[..., Scales], problem: Problem, parameters: Parameters) -> Scales:
+    return original(problem, dataclasses.replace(parameters, epsilon=ZERO))
+
+
 @_robust("total-guessed-low", "guess_total", "Rounds U down by 1 + eps, where it should be rounded up.")
 def _total_low(original: Callable[..., Q], setting: Setting, served: Served) -> Q:
     return original(setting, served) / (1 + setting.instance.parameters.epsilon)

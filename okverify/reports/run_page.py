@@ -14,7 +14,7 @@ from okverify.reports.rendering import render
 from okverify.reports.run_map import map_plot
 from okverify.reports.run_plots import costs_plot, progress_plot, stages
 from okverify.results import Result
-from okverify.terminal import describe, gap_text
+from okverify.terminal import describe, gap_text, guarantee_text
 
 _MOST_ROWS = 2000
 _MOST_OUTLIERS = 40
@@ -40,6 +40,7 @@ def run_page(result: Result, files: Iterable[Path] = ()) -> str:
         problem=problem,
         shape=shape,
         gap=gap_text(result),
+        guarantee=guarantee_text,
         notices=[
             functools.reduce(lambda text, file: text.replace(str(file), file.name), files, notice)
             for notice in result.notices
