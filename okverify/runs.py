@@ -1,11 +1,14 @@
 """A checked run: the search, the paper's stages, and the checkers that watch them."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, TypeAlias, get_args
+
+import numpy as np
 
 from algorithms import pipeline, search
 from algorithms.control import Control, Interrupted
@@ -60,21 +63,32 @@ def run(
         raise InputError(f"run takes an Instance, not {type(instance).__name__}: okverify.load reads one from a file")
     options = Options(
         guess=guess,
-        seed=seed,
+        seed=_plain(seed),
         gap=gap,
         answer_only=answer_only,
         variant=variant,
-        max_guesses=max_guesses,
-        workers=workers,
+        max_guesses=_plain(max_guesses),
+        workers=_plain(workers),
         scheduler=scheduler,
     )
     return execute(instance, options, controlled(time_limit, progress))
 
 
+def _plain(count: int) -> int:
+    """A numpy integer as Python's own. Anything else is left for the validation to name."""
+    return int(count) if isinstance(count, np.integer) else count
+
+
 def controlled(time_limit: float | None, progress: Callable[[str], None] | None) -> Control:
-    if time_limit is not None and not time_limit >= 0:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function of a line of text, such as print, not {progress!r}")
+    try:
+        seconds = None if time_limit is None else float(time_limit)
+    except (TypeError, ValueError, OverflowError):
+        seconds = math.nan
+    if seconds is not None and not seconds >= 0:
         raise InputError(f"--time-limit: {time_limit} is not a number of seconds from 0 up")
-    return Control(time_limit, progress)
+    return Control(seconds, progress)
 
 
 def execute(instance: Instance, options: Options, control: Control) -> Result:

@@ -9,13 +9,14 @@ from algorithms.model.instance import GivenReference, Instance, Parameters, Prob
 from algorithms.model.matroids import Matroid
 from algorithms.model.numbers import ZERO, Q
 from okverify.formats.draft import Draft
+from okverify.formats.frames import in_order
 from okverify.formats.matroids import partition, read_matroid
 from okverify.formats.messages import quoted
 from okverify.formats.notices import similarity_notices
 from okverify.formats.numbers import exact, non_negative, number, shown, whole
 from okverify.formats.objectives import weights_of
 from okverify.formats.options import flag
-from okverify.formats.values import Names, as_list, as_object
+from okverify.formats.values import Names, as_object
 
 PARAMETERS = tuple(field.name for field in dataclasses.fields(Parameters))
 
@@ -59,17 +60,21 @@ def assemble(draft: Draft, options: Mapping[str, Any]) -> Instance:
     return instance
 
 
+def _source(setting: tuple[Any, str]) -> str:
+    return setting[1] if setting[1].startswith("-") else f"the key {quoted(setting[1])}"
+
+
 def _problem(draft: Draft, chosen: Mapping[str, tuple[Any, str]], outliers: int) -> Problem:
     asked: dict[Problem, str] = {}
     if outliers:
-        asked[Problem.ROBUST] = f"outliers ({chosen['outliers'][1]})"
+        asked[Problem.ROBUST] = f"outliers ({_source(chosen['outliers'])})"
     if "redundancy" in chosen or draft.requirements:
         source = "--redundancy" if "redundancy" in chosen else "the clients' requirement"
         asked[Problem.FAULT_TOLERANT] = f"fault tolerance ({source})"
     if "budget" in chosen:
-        asked[Problem.KNAPSACK] = f"a budget ({chosen['budget'][1]})"
+        asked[Problem.KNAPSACK] = f"a budget ({_source(chosen['budget'])})"
     if limit := chosen.get("per_group") or chosen.get("matroid"):
-        asked[Problem.MATROID] = f"a matroid ({limit[1]})"
+        asked[Problem.MATROID] = f"a matroid ({_source(limit)})"
     if len(asked) > 1:
         raise InputError(f"the paper does not combine {' with '.join(asked.values())}; keep one of them")
     return next(iter(asked), Problem.ROBUST)
@@ -80,8 +85,8 @@ def _k(draft: Draft, problem: Problem, chosen: Mapping[str, tuple[Any, str]], no
     if problem is Problem.KNAPSACK and k is not None:
         if (chosen["k"][1], chosen["budget"][1]) != ("k", "--budget"):
             raise InputError(
-                f"the paper does not combine a number of facilities ({chosen['k'][1]}) with a budget"
-                f" ({chosen['budget'][1]}); keep one of them"
+                f"the paper does not combine a number of facilities ({_source(chosen['k'])}) with a budget"
+                f" ({_source(chosen['budget'])}); keep one of them"
             )
         notices.append(f"The file's k = {k} is not used: --budget takes its place.")
         return None
@@ -107,9 +112,8 @@ def _requirements(draft: Draft, redundancy: object) -> tuple[int, ...]:
         return tuple(draft.requirements())
     if isinstance(redundancy, str) or not hasattr(redundancy, "__len__"):
         return (whole(redundancy, "--redundancy", 1),) * len(draft.clients)
-    entries = as_list(redundancy, "redundancy")
-    if len(entries) != len(draft.clients):
-        raise InputError(f"redundancy: there are {len(entries)} entries for {len(draft.clients)} clients")
+    clients = Names(draft.clients, "client")
+    entries = in_order(redundancy, "redundancy", clients, named=True, indexed=False, default=1)
     return tuple(whole(entry, f"redundancy[{index}]", 1) for index, entry in enumerate(entries))
 
 
@@ -126,6 +130,11 @@ def _matroid(draft: Draft, chosen: Mapping[str, tuple[Any, str]], facilities: Na
     if None in groups:
         first = quoted(draft.facilities[groups.index(None)])
         notices.append(f"--per-group does not limit facilities with no group: {groups.count(None)}, such as {first}.")
+    spellings: dict[str, str] = {}
+    for group in dict.fromkeys(filter(None, groups)):
+        if (first := spellings.setdefault(" ".join(group.casefold().split()), group)) != group:
+            notices.append(f"The groups {quoted(first)} and {quoted(group)} are written differently, and count as two.")
+            break
     if "matroid" in chosen:
         notices.append("The file's matroid is not used: --per-group takes its place.")
     return partition(groups, limit)

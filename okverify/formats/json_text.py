@@ -10,7 +10,7 @@ import numpy as np
 
 from algorithms.model.errors import InputError
 from algorithms.model.numbers import Q
-from okverify.formats.decoding import decode, read_bytes
+from okverify.formats.decoding import decode, path_name, read_bytes
 from okverify.formats.messages import in_file, quoted
 from okverify.formats.numbers import exact
 
@@ -25,7 +25,7 @@ _CHUNK = 2**20
 
 def read_json(path: str | os.PathLike[str]) -> Any:
     """Read a JSON file. Integers come as `int` and other numbers as exact rationals; NaN is an error."""
-    with in_file(os.fspath(path)):
+    with in_file(path_name(path)):
         return parse_json(decode(read_bytes(path), None, []))
 
 

@@ -19,7 +19,7 @@ from algorithms.model.matroids import (
 from algorithms.model.numbers import text
 from okverify.formats.messages import described, quoted, unknown
 from okverify.formats.numbers import number, whole
-from okverify.formats.values import Names, as_id, as_list, as_object
+from okverify.formats.values import Names, as_id, as_list, as_members, as_object
 
 _CONTENTS = {
     "uniform": "rank",
@@ -40,10 +40,15 @@ class _RankByIds:
 
     def __call__(self, members: frozenset[int]) -> int:
         rank = self.function(frozenset(self.ids[member] for member in members))
+        if isinstance(rank, float) and rank.is_integer():
+            rank = int(rank)
         if not isinstance(rank, numbers.Integral):
             raise InputError(f"matroid: the rank function must return a whole number, not {described(rank)}")
         if not 0 <= int(rank) <= len(members):
-            raise InputError(f"matroid: the rank function returned {rank} for a set of {len(members)} facilities")
+            raise InputError(
+                f"matroid: the rank function returned {rank} for a set of {len(members)} facilities;"
+                " a rank is the size of the set's largest independent subset"
+            )
         return int(rank)
 
 
@@ -63,7 +68,8 @@ def read_matroid(value: Any, facilities: Names) -> Matroid:
     for index, id in enumerate(facilities.ids):
         if index not in entries:
             raise InputError(f"{place}: the facility {quoted(id)} has no entry")
-    rows = [(as_list(entry, where), where) for entry, where in entries.values()]
+    listing = as_list if key == "vectors" else as_members
+    rows = [(listing(entry, where), where) for entry, where in entries.values()]
     if key == "slots":
         return TransversalMatroid(tuple(map(frozenset, _renumbered(rows))))
     size = 2 if key == "edges" else len(rows[0][0])

@@ -22,7 +22,7 @@ class ProblemOptions(TypedDict, total=False):
     k: Number | None
     objective: str | Sequence[Number] | None
     outliers: Number | None
-    redundancy: Number | Sequence[Number] | None
+    redundancy: Number | Sequence[Number] | Mapping[Any, Number] | None
     budget: Number | None
     per_group: Number | None
     epsilon: Number | None
@@ -42,6 +42,7 @@ class Options(ProblemOptions, total=False):
     encoding: str | None
     decimal: str | None
     sheet: str | None
+    facilities_sheet: str | None
 
 
 class Rule(NamedTuple):
@@ -56,7 +57,7 @@ def given_options(options: Mapping[str, Any], known: type) -> dict[str, Any]:
         if name not in known.__annotations__:
             raise unknown("", "option", name, known.__annotations__)
     given = {name: value for name, value in options.items() if value is not None}
-    for name in ("format", "encoding", "decimal", "sheet"):
+    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet"):
         if not isinstance(given.get(name, ""), str):
             raise InputError(f"{flag(name)}: expected text, found {described(given[name])}")
     return given

@@ -1,7 +1,8 @@
 """Lists, objects and ids in a document, each checked where it is taken."""
 
+import itertools
 import numbers
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, KeysView, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,22 @@ def as_list(value: object, place: str) -> Sequence[Any]:
     if isinstance(value, list | tuple | range):
         return value
     if isinstance(value, set | frozenset):
-        return sorted(value, key=str)
+        raise InputError(f"{place}: expected a list, since the order matters, and a set has none")
+    if isinstance(value, Iterator | KeysView | ValuesView):
+        entries = list(itertools.islice(value, MOST_POINTS + 1))
+        if len(entries) > MOST_POINTS:
+            raise InputError(f"{place}: an iterator may give at most {MOST_POINTS:,} entries")
+        return entries
     # A masked array must keep its mask, or the gaps would be read as numbers.
     masked = isinstance(value, np.ndarray) and hasattr(value, "mask")
     if hasattr(value, "__array__") and (array := np.asanyarray(value) if masked else np.asarray(value)).ndim:
         return list(array)
     raise InputError(f"{place}: expected a list, found {described(value)}")
+
+
+def as_members(value: object, place: str) -> Sequence[Any]:
+    """A list whose order means nothing."""
+    return sorted(value, key=str) if isinstance(value, set | frozenset) else as_list(value, place)
 
 
 def as_object(
@@ -93,7 +104,7 @@ class Names:
 
     def subset(self, value: object, place: str) -> tuple[int, ...]:
         chosen: set[int] = set()
-        for entry in as_list(value, place):
+        for entry in as_members(value, place):
             index = self.index(entry, place)
             if index in chosen:
                 raise InputError(f"{place}: the {self.role} {quoted(self.ids[index])} is listed twice")
