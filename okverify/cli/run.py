@@ -48,6 +48,9 @@ def run(
     format: Annotated[Text, _option("NAME", "The file's format, where it is not recognised.")] = None,
     encoding: Annotated[Text, _option("NAME", "The file's encoding, such as cp1250.")] = None,
     sheet: Annotated[Text, _option("NAME", "The sheet of a workbook.")] = None,
+    facilities_sheet: Annotated[
+        Text, _option("NAME", "The sheet of the sites, in this or the --facilities file.")
+    ] = None,
     decimal: Annotated[Text, _option("point|comma", "The decimal mark, where a table leaves it open.")] = None,
     round: Annotated[Text, _option("up|down|nearest[:DECIMALS]", "How computed distances are rounded.")] = None,
     guess: Annotated[
@@ -98,6 +101,7 @@ def run(
             format=format,
             encoding=encoding,
             sheet=sheet,
+            facilities_sheet=facilities_sheet,
             decimal=decimal,
             round=round,
         )

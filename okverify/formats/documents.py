@@ -28,6 +28,8 @@ _Entries: TypeAlias = list[tuple[Mapping[str, Any], str]]
 
 def read_document(document: object, rule: Rule | None) -> Draft:
     stated = as_object(document, "").get("format")
+    if isinstance(stated, str) and stated.startswith("okverify-certificate/"):
+        raise InputError("this is a certificate, not an instance; `okverify check` reads it")
     if stated is not None and stated != FORMAT:
         raise InputError(
             f"format: this version reads instances of the format {quoted(FORMAT)}, not {described(stated)}"

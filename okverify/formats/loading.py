@@ -19,7 +19,7 @@ from okverify.formats.orlib import read_graph
 _WHOLE_FILES = ("json", "orlib", "tsplib", "domp")
 _TABLES = ("csv", "tsv", "xlsx", "points", "pairs", "matrix")
 _LABELS = ("matrix:both", "matrix:rows", "matrix:columns", "matrix:none")
-_TABLE_OPTIONS = ("facilities", "columns", "missing", "decimal", "sheet")
+_TABLE_OPTIONS = ("facilities", "columns", "missing", "decimal", "sheet", "facilities_sheet")
 
 _TSPLIB = re.compile(r"^[ \t]*(?:DIMENSION[ \t]*[: ][ \t]*\S+|[A-Z_]+_SECTION)[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _GRAPH = re.compile(r"(?:\s*+#.*+)*+\s*+[1-9]\d*+[ \t]++\d++[ \t]++\d++[ \t]*+(?:\n|$)")
@@ -33,6 +33,8 @@ def load(path: str | os.PathLike[str], **options: Unpack[Options]) -> Instance:
     if stated not in ("", *_WHOLE_FILES, *_TABLES, *_LABELS):
         raise unknown("--format", "format", stated, _WHOLE_FILES + _TABLES + _LABELS)
     name = path_name(path)
+    if "facilities_sheet" in given:
+        given.setdefault("facilities", name)
     with in_file(name):
         return assemble(_read(name, stated, rule, given), given)
 

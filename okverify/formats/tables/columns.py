@@ -9,7 +9,8 @@ from algorithms.model.numbers import Q
 from okverify.formats.messages import in_file, listed, quoted
 from okverify.formats.numbers import non_negative, whole
 from okverify.formats.tables.cells import Convention, convention, id_text
-from okverify.formats.tables.headers import Header, unused_notices
+from okverify.formats.tables.headers import Header, has_no_role, unused_notices
+from okverify.formats.tables.labels import are_ids
 from okverify.formats.tables.sheets import Row, Sheet
 from okverify.formats.values import MOST_POINTS, distinct_ids, numbered
 
@@ -33,9 +34,10 @@ class Columns:
             if len(found := header.columns[role]) > 1 and role not in ("cost", "group"):
                 raise self._ambiguous(role, found)
         chosen = {role: header.columns[role][0] for role in self._names}
-        # pandas and R write their row labels under an empty name.
-        if "id" in roles and "id" not in chosen and not header.row.cells[0]:
-            chosen["id"], self._names["id"] = 0, "1"
+        # pandas and R write their row labels under an empty name, and people put names of any kind first.
+        first = header.row.cells[0]
+        if "id" in roles and "id" not in chosen and (not first or has_no_role(header, 0)):
+            chosen["id"], self._names["id"] = 0, quoted(first) if first else "1"
         self.cells: dict[str, list[str]] = {role: [] for role in chosen}
         self._numbers: list[int] = []
         width, most = header.row.width, MOST_PAIRS if header.kind == "pairs" else MOST_POINTS
@@ -48,8 +50,22 @@ class Columns:
                 raise InputError(f"there are more rows than the limit of {most:,}")
         if not self._numbers:
             raise InputError(f"{sheet.place(header.row)}: there are no rows below the header")
-        if "id" in chosen and "id" not in header.columns and not any(self.cells["id"]):
+        if "id" in chosen and "id" not in header.columns:
+            self._judge_first_column(first)
+
+    def _judge_first_column(self, name: str) -> None:
+        """Keep it as the ids, or not, where no header says which column has them."""
+        cells = self.cells["id"]
+        if not any(cells):
             del self.cells["id"]
+        elif name and are_ids(name, cells):
+            self.notices.append(f"Ids were read from the column {quoted(name)}. --columns id=NAME chooses another.")
+        elif name:
+            del self.cells["id"]
+            self.notices.append(
+                f"The column {quoted(name)} is not used, and the rows are numbered from 1."
+                " --columns id=NAME says which column has the ids."
+            )
 
     def __len__(self) -> int:
         return len(self._numbers)

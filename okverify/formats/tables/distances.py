@@ -24,6 +24,7 @@ class DistanceRows:
         self.missing = None if missing is None else text(non_negative(missing, "--missing", "a distance"))
         self._matrix, self._sites = Matrix(rule), sites
         self._gaps, self._first_gap = 0, ""
+        self._far_from_itself: list[str] = []
         if sites:
             self._keep_only(sites)
 
@@ -41,13 +42,19 @@ class DistanceRows:
             )
         self.facilities, self.kept = ids, [columns[id] for id in ids]
 
-    def add(self, cells: Sequence[str], marks: Convention, place: Callable[[int], str]) -> None:
-        """`cells` are those of the kept facilities."""
+    def add(self, client: str | None, cells: Sequence[str], marks: Convention, place: Callable[[int], str]) -> None:
+        """`cells` are those of the kept facilities. `client` is None where the table does not name both sides."""
         if not marks.is_plain(cells):
-            cells = [self._plain(cell, marks, place, column) for column, cell in enumerate(cells)]
+            cells = [self._plain(client, cell, marks, place, column) for column, cell in enumerate(cells)]
         self._matrix.add(cells, place)
 
-    def _plain(self, cell: str, marks: Convention, place: Callable[[int], str], column: int) -> str:
+    def remedy(self, client: str | None, column: int) -> str:
+        """For a pair that has no distance."""
+        if client == self.facilities[column]:
+            return "if only the distances from places to themselves are missing, give --missing 0"
+        return "--missing D gives such pairs the distance D"
+
+    def _plain(self, client: str | None, cell: str, marks: Convention, place: Callable[[int], str], column: int) -> str:
         if not is_gap(cell):
             try:
                 return marks.plain(cell, "")
@@ -55,7 +62,9 @@ class DistanceRows:
                 raise InputError(f"{place(column)}{error}") from None
         if self.missing is None:
             found = f"{quoted(cell)} is not a distance" if cell else "the cell is empty"
-            raise InputError(f"{place(column)}: {found}; --missing D gives such pairs the distance D")
+            raise InputError(f"{place(column)}: {found}; {self.remedy(client, column)}")
+        if client == self.facilities[column] and self.missing != "0":
+            self._far_from_itself.append(self.facilities[column])
         self._first_gap = self._first_gap or place(column)
         self._gaps += 1
         return self.missing
@@ -64,6 +73,11 @@ class DistanceRows:
         if self._gaps:
             self.notices.append(
                 f"Pairs that --missing gave the distance {self.missing}: {self._gaps:,}. The first: {self._first_gap}."
+            )
+        if places := self._far_from_itself:
+            self.notices.append(
+                f"Places that --missing put {self.missing} from themselves: {len(places):,}, such as"
+                f" {quoted(places[0])}. If a site serves its own place at no cost, write those zeros in the table."
             )
         draft = Draft(self.facilities, clients, self._matrix.distances(), notices=self.notices)
         if self._sites:

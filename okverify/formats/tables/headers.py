@@ -196,6 +196,12 @@ def unused_notices(header: Header, used: Collection[str]) -> list[str]:
     return notices
 
 
+def has_no_role(header: Header, column: int) -> bool:
+    """Whether nothing is known of the column, not even why it is not used."""
+    taken = any(column in found for found in header.columns.values())
+    return not taken and not _why_unused(key(header.row.cells[column]), header, ())
+
+
 def outside_the_paper(name: str) -> str | None:
     """Why a column with this key can have no effect, if it is of that kind."""
     if name not in SYNONYMS["id"] and _WEIGHING.search(name):

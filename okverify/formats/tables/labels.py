@@ -46,7 +46,7 @@ def find_layout(sheet: Sheet, labels: str, id_column: str | None) -> Layout:
     else:
         side = [row.cells[margin] for row in rest]
         has_header, has_ids = _LABELS.get(labels) or _find_labels(names[margin:], side, notices)
-    width = len(names) if has_header else max(top.width, sheet.usual_width)
+    width = len(names) if has_header else _unlabelled_width(sheet, top, margin, notices)
     layout = Layout(top, names if has_header else None, width, margin, margin if has_ids else None, notices=notices)
     if id_column is not None:
         layout.ids = next((column for column, name in enumerate(names) if key(name) == key(id_column)), None)
@@ -57,6 +57,23 @@ def find_layout(sheet: Sheet, labels: str, id_column: str | None) -> Layout:
         if column != layout.ids and not (has_header and _set_aside(layout, column, names[column], cells)):
             layout.distances.append(column)
     return layout
+
+
+def _unlabelled_width(sheet: Sheet, top: Row, margin: int, notices: list[str]) -> int:
+    """With no header to count the facilities, an empty cell at the edge may be a margin or a missing distance."""
+    if not sheet.separator:
+        # A workbook does not store the empty cells at the end of a row.
+        return max(row.width for row in sheet.below(top.number - 1))
+    width = max(top.width, sheet.usual_width)
+    if len(top.cells) > width:
+        width = max(width, *(row.width for row in sheet.below(top.number - 1) if row.width <= len(top.cells)))
+    edges = ["first"] * bool(margin) + ["last"] * (len(top.cells) > width)
+    if edges:
+        notices.append(
+            f"The {' and the '.join(edges)} column is empty, and was left out: {width - margin} remain."
+            " If it is a facility, give the matrix a header."
+        )
+    return width
 
 
 def _set_aside(layout: Layout, column: int, name: str, cells: Sequence[str]) -> bool:
@@ -131,6 +148,12 @@ def _surely_ids(cells: Sequence[str]) -> bool:
     return _could_be_ids(cells) and (odd or (len(cells) > 2 and _counts_up(cells)))
 
 
+def are_ids(name: str, cells: Sequence[str]) -> bool:
+    """Whether a column of this name, which is no known one, names the rows."""
+    coded = re.search(r"(id|code|no|nr|number|zip)$", key(name)) and _could_be_ids(cells)
+    return all(cells) and bool(coded or _surely_ids(cells))
+
+
 def _find_labels(top: list[str], side: list[str], notices: list[str]) -> tuple[bool, bool]:
     """From the first row, and the first column's cells below it."""
     corner, across = top[0], top[1:]
@@ -153,7 +176,9 @@ def _find_labels(top: list[str], side: list[str], notices: list[str]) -> tuple[b
             notices.append("The first row was read as distances. If it holds ids, give --format matrix:both.")
         return False, True
     if is_number(corner):
-        if len(side) + 1 != len(top) and (_surely_ids(top) or _surely_ids([corner, *side])):
+        # A square table may begin 0, 1, 2 by chance, but its first column then mirrors that.
+        oblong = len(side) + 1 != len(top)
+        if (_surely_ids(top) and side != across) or (oblong and _surely_ids([corner, *side])):
             notices.append(f"The first row and column were read as distances, though one looks like ids; {_SETTLE}.")
         return False, False
     # A word or nothing in the corner, and numbers beside and below it: labels, or one bad cell.

@@ -27,7 +27,7 @@ def read_matrix(
     columns = [layout.distances[index] for index in rows.kept]
     side_by_side = columns == list(range(columns[0], columns[-1] + 1))
     above = top.number - (names is None)
-    model = top if names or top.width == layout.width else next(r for r in sheet.sample if r.width == layout.width)
+    model = top if names else next((row for row in sheet.sample if len(row.cells) >= layout.width), top)
 
     def distances(row: Row) -> list[str]:
         cells = sheet.padded(row, layout.width, model)
@@ -53,7 +53,12 @@ def read_matrix(
         ids.append(str(len(ids) + 1) if layout.ids is None else id_text(cells[layout.ids]))
         places.append(sheet.place(row))
         check_count(len(ids), "clients")
-        rows.add(distances(row), marks, functools.partial(distance_place, row))
+        rows.add(
+            ids[-1] if names and layout.ids is not None else None,
+            distances(row),
+            marks,
+            functools.partial(distance_place, row),
+        )
         if layout.requirements is not None:
             requirements.append((cells[layout.requirements], place(row, layout.requirements)))
 

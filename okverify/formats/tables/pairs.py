@@ -34,11 +34,13 @@ def read_pairs(table: Columns, sites: Columns | None, rule: Rule | None, missing
                 _check_repeat(table, marks, first, row)
         found = [by_facility.get(facility) for facility in rows.kept]
         if rows.missing is None and None in found:
+            column = found.index(None)
             raise InputError(
-                f"there is no row for {place(client, found, found.index(None))};"
-                " add it, or give every missing pair a distance with --missing D"
+                f"there is no row for {place(client, found, column)}; add it. Otherwise, {rows.remedy(client, column)}"
             )
-        rows.add(["" if row is None else cells[row] for row in found], marks, functools.partial(place, client, found))
+        rows.add(
+            client, ["" if row is None else cells[row] for row in found], marks, functools.partial(place, client, found)
+        )
     draft = rows.draft(tuple(clients))
     site_rows = [facilities[id] for id in draft.facilities]
     draft.costs, draft.groups = draft.costs or table.costs(site_rows), draft.groups or table.groups(site_rows)

@@ -35,12 +35,12 @@ def read_table(content: bytes | str, format: str, rule: Rule | None, options: Ma
     stated = headers.stated_columns(options["columns"]) if "columns" in options else {}
     if "sheet" in options and isinstance(content, str):
         raise InputError("--sheet applies to workbooks, but this is a text file")
-    sheets = _sheets(content, format, options.get("sheet"))
+    sheets = text_sheets(content, format) if isinstance(content, str) else _client_sheets(content, options)
     kinds = () if kind == "matrix" else (kind,) if kind in ("points", "pairs") else ("pairs", "points")
     sheet, header = _choose(sheets, kinds, stated)
     if len(kinds) > 1 and not stated and is_square(sheet):
         kinds, header = (), None
-    notices = _sheet_notices(sheets, sheet, header)
+    notices = _sheet_notices(sheets, sheet, header, "--sheet")
     if header is None and len(kinds) == 1:
         sheet, header = _without_header(sheet, kind, stated)
     if header is None and kinds and (stated.keys() - {"id", "cost", "group"} or headers.half_recognised(sheet, stated)):
@@ -71,8 +71,15 @@ def read_table(content: bytes | str, format: str, rule: Rule | None, options: Ma
     return draft
 
 
-def _sheets(content: bytes | str, format: str, name: str | None) -> list[Sheet]:
-    return text_sheets(content, format) if isinstance(content, str) else workbook_sheets(content, name)
+def _client_sheets(content: bytes, options: Mapping[str, Any]) -> list[Sheet]:
+    """Those of the main workbook, without the one that holds its sites."""
+    sheets = workbook_sheets(content, options.get("sheet"), "--sheet")
+    if "facilities_sheet" in options:
+        with in_file(name := path_name(options["facilities"])):
+            if read_bytes(name) == content:
+                title = options["facilities_sheet"].strip().casefold()
+                return [sheet for sheet in sheets if sheet.name.strip().casefold() != title] or sheets
+    return sheets
 
 
 def _choose(sheets: list[Sheet], kinds: tuple[str, ...], stated: Mapping[str, str]) -> tuple[Sheet, Header | None]:
@@ -88,11 +95,11 @@ def _choose(sheets: list[Sheet], kinds: tuple[str, ...], stated: Mapping[str, st
     return sheets[0], None
 
 
-def _sheet_notices(sheets: list[Sheet], sheet: Sheet, header: Header | None) -> list[str]:
+def _sheet_notices(sheets: list[Sheet], sheet: Sheet, header: Header | None, option: str) -> list[str]:
     notices = []
     if not sheet.separator and len(sheets) > 1:
         others = listed(quoted(other.name) for other in sheets if other is not sheet)
-        notices.append(f"The sheet {quoted(sheet.name)} was read, and not {others}. --sheet chooses another.")
+        notices.append(f"The sheet {quoted(sheet.name)} was read, and not {others}. {option} chooses another.")
     above = [row for row in sheet.sample if header and row.number < header.row.number]
     if data := next((row for row in above if sum(map(is_number, row.cells)) > 1), None):
         notices.append(f"The numbers on {sheet.place(data)} are above the header, and were not read.")
@@ -113,13 +120,18 @@ def _sites(options: Mapping[str, Any], kind: str, stated: Mapping[str, str], not
     with in_file(name):
         own: list[str] = []
         raw = read_bytes(name)
-        sheets = _sheets(raw if is_workbook(raw) else decode(raw, options.get("encoding"), own), "", None)
+        if (chosen := options.get("facilities_sheet")) is not None and not is_workbook(raw):
+            raise InputError("--facilities-sheet applies to workbooks, but this is a text file")
+        if is_workbook(raw):
+            sheets = workbook_sheets(raw, chosen, "--facilities-sheet")
+        else:
+            sheets = text_sheets(decode(raw, options.get("encoding"), own), "")
         sheet, header = _choose(sheets, (kind,), stated)
         if header is None and options.get("format") == kind:
             sheet, header = _without_header(sheet, kind, stated)
         if header is None:
             raise headers.missing_header(sheet, (kind,), stated)
-        notices += [f"{name}: {notice}" for notice in own + _sheet_notices(sheets, sheet, header)]
+        notices += [f"{name}: {notice}" for notice in own + _sheet_notices(sheets, sheet, header, "--facilities-sheet")]
         axes = axes_of(sheet, header) if kind == "points" else ()
         return Columns(sheet, header, (*axes, "id", "cost", "group"), options.get("decimal"), name)
 

@@ -17,8 +17,8 @@ _MOST_ROWS = 2**20
 """Excel's own limit. A row number past it would have openpyxl invent all the empty rows before."""
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
-    """The wanted sheet, or else every visible one that is not empty."""
+def workbook_sheets(content: bytes, wanted: str | None, option: str) -> list[Sheet]:
+    """The wanted sheet, or else every visible one that is not empty. `option` is the one that chooses it."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
@@ -26,7 +26,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
         with warnings.catch_warnings():
             # They are about styles and extensions, which are not read.
             warnings.simplefilter("ignore")
-            sheets = _read(content, wanted)
+            sheets = _read(content, wanted, option)
     except InputError:
         raise
     except Exception as error:
@@ -37,14 +37,14 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _read(content: bytes, wanted: str | None) -> list[Sheet]:
+def _read(content: bytes, wanted: str | None, option: str) -> list[Sheet]:
     import openpyxl
 
     pages = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets
     if wanted is None:
         chosen = [page for page in pages if page.sheet_state == "visible"]
     elif not (chosen := [page for page in pages if page.title.strip().casefold() == wanted.strip().casefold()]):
-        raise unknown("--sheet", "sheet", wanted, [page.title for page in pages])
+        raise unknown(option, "sheet", wanted, [page.title for page in pages])
     sheets, cells = [], 0
     for page in chosen:
         # The stated extent is often wrong, and every row would be padded to it.

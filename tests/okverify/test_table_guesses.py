@@ -1,0 +1,107 @@
+"""Tables that can be read in two ways say which way was taken."""
+
+import openpyxl
+import pytest
+
+import okverify
+from tests.support import command
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(text, **options):
+        (tmp_path / "table.csv").write_text(text)
+        return okverify.load(tmp_path / "table.csv", k=1, **options)
+
+    return read
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def noticed(instance, words):
+    return any(words in notice for notice in instance.notices)
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"), [("Hospital", ("St Anne", "Mercy")), ("zip", ("02134", "10001")), ("Branch No.", ("17", "4"))]
+)
+def test_a_first_column_of_names_gives_the_ids(load, name, ids):
+    instance = load(f"{name},x,y\n{ids[0]},0,0\n{ids[1]},3,4\n")
+    assert instance.clients == ids and noticed(instance, f'Ids were read from the column "{name}"')
+
+
+@pytest.mark.parametrize("cells", [("IL", "IL"), ("2.5", "7.1"), ("IL", "")])
+def test_a_first_column_of_other_things_does_not(load, cells):
+    instance = load(f"Area,x,y\n{cells[0]},0,0\n{cells[1]},3,4\n")
+    assert instance.clients == ("1", "2") and noticed(instance, "--columns id=NAME")
+
+
+@pytest.mark.parametrize(("text", "edge"), [("1,2,7,\n3,4,7,\n", "last"), (",1,2,7\n,3,4,7\n", "first")])
+def test_an_empty_edge_of_a_bare_matrix_is_named(load, text, edge):
+    instance = load(text)
+    assert len(instance.facilities) == 3 and noticed(instance, f"The {edge} column is empty")
+
+
+def test_a_last_column_that_is_mostly_empty_is_a_facility(load):
+    text = "1,2,\n" * 50 + "5,6,1\n"
+    with pytest.raises(okverify.InputError, match="line 1, column 3: the cell is empty"):
+        load(text)
+    assert load(text, missing=9).distances.values[-2:].tolist() == [[1, 2, 9], [5, 6, 1]]
+
+
+def test_column_numbers_above_a_matrix_are_suspected_even_if_that_makes_it_square(load):
+    assert noticed(load("0,1,2\n5.5,7,9\n8,2,4\n"), "looks like ids")
+    assert load("0,1,2\n1,0,1\n2,1,0\n").notices == ()
+
+
+@pytest.mark.parametrize("text", ["from,to,minutes\na,b,3\nb,a,4\n", ",a,b\na,,3\nb,4,\n"])
+def test_trips_that_leave_out_staying_put(load, text):
+    with pytest.raises(okverify.InputError, match="give --missing 0"):
+        load(text)
+    assert not noticed(load(text, missing=0), "from themselves")
+    assert noticed(load(text, missing=999), "put 999 from themselves: 2")
+
+
+def test_a_certificate_is_not_taken_for_an_instance(load, tmp_path):
+    okverify.run(load("x,y\n0,0\n")).save(tmp_path / "run.json")
+    with pytest.raises(okverify.InputError, match="`okverify check` reads it"):
+        okverify.load(tmp_path / "run.json")
+
+
+def test_one_workbook_may_hold_the_sites_and_the_clients(tmp_path):
+    header = ("id", "x", "y")
+    sites, customers = [header, ("mill", 0, 0), ("quay", 9, 9)], [header, ("north", 3, 4)]
+    path = workbook(tmp_path / "plan.xlsx", Sites=sites, Customers=customers)
+    outcome = command.okverify("run", path, "-k", 1, "--facilities-sheet", "Sites", "--json")
+    assert (outcome.json["assignments"], outcome.json["cost"], outcome.err) == ({"north": ["mill"]}, "5", "")
+    assert noticed(okverify.load(path, k=1, sheet="Customers", facilities=path), "--facilities-sheet chooses another")
+    with pytest.raises(okverify.InputError, match=r'--facilities-sheet: unknown sheet "Site"; did you mean "Sites"'):
+        okverify.load(path, k=1, facilities_sheet="Site")
+
+
+def test_the_sheet_of_another_file_is_not_set_aside(tmp_path):
+    main = workbook(tmp_path / "a.xlsx", Data=[("id", "x", "y"), ("north", 0, 0)], Old=[("x", "y"), (1, 1)])
+    sites = workbook(tmp_path / "b.xlsx", Data=[("id", "x", "y"), ("mill", 3, 4)])
+    instance = okverify.load(main, k=1, facilities=sites, facilities_sheet="Data")
+    assert (instance.clients, instance.facilities) == (("north",), ("mill",))
+
+
+def test_a_workbook_may_leave_the_ends_of_rows_empty(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Data=[(1, 2), (3, 4), (5, 6, 7)])
+    with pytest.raises(okverify.InputError, match="row 1, column 3: the cell is empty"):
+        okverify.load(path, k=1)
+    assert okverify.load(path, k=1, missing=9).distances.values.tolist() == [[1, 2, 9], [3, 4, 9], [5, 6, 7]]
+
+
+def test_groups_that_differ_only_in_case_are_pointed_out(load):
+    text = "x,y,group\n0,0,West\n1,1,west\n"
+    assert noticed(load(text, per_group=1), '"West" and "west" are written differently')
+    assert load(text.replace("west", "East"), per_group=1).notices == ()
