@@ -2,12 +2,22 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def same_examples_in_any_order(monkeypatch, request):
+    """Hypothesis mixes in constants from the modules imported so far, so a seed's examples would depend on which tests
+    ran before. Campaigns must cope with that by themselves, so only `@given` tests are shielded."""
+    if is_hypothesis_test(request.function):
+        monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
+        providers.CONSTANTS_CACHE.cache.clear()
 
 
 @pytest.fixture(scope="session")
