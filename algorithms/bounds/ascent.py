@@ -47,7 +47,7 @@ class Ascent:
 
     def __init__(self, effort: Effort, gap: Q) -> None:
         self._effort, self._exact, self._gap = effort, effort.exact, gap
-        self._scaled = Scaled(effort.exact)
+        self._scaled = Scaled(effort.exact, effort.cost)
         self._costs = self._exact.service_costs(effort.best)[0]
         self._served = np.sort(self._costs)[: self._exact.clients - self._exact.outliers]
         self._cuts: list[int] = []
@@ -97,10 +97,12 @@ class Ascent:
         if point.value < self._enough() and bands.adjustable:
             assignment = Assignment(bands, distances, openness)
             radii = point.radii(assignment.overlaps())
-            if self._exact.most_needed == 1 and 2 * len(case.fewer + case.at_least) < depth + _EARLY_COST_SPLITS:
+            splits = len(case.fewer + case.at_least)
+            # An answer that costs less than 1 here is too small for these floats to say anything about it.
+            if self._exact.most_needed == 1 and cutoff >= 1 and 2 * splits < depth + _EARLY_COST_SPLITS:
                 gap = max(cutoff - point.value, 1e-9 * cutoff)
                 # If a split on a facility gained nothing, a threshold is at fault whatever the estimate says.
-                stalled = schedule is _BRANCH and point.value - inherited < 0.01 * gap
+                stalled = schedule is _BRANCH and splits < 6 and point.value - inherited < 0.01 * gap
                 split = assignment.split(point, np.sort(self._costs), -math.inf if stalled else _THRESHOLD_LOSS * gap)
         multipliers = bands.rounded(point.slopes, point.prices, point.cap)
         return Proposal(multipliers, point.value, openness, (point, radii), split)

@@ -16,16 +16,18 @@ _BLOCK = 2**16
 class Scaled:
     """An instance in floats. The first weight is 1, and a distance of 1 stands for `length` units."""
 
-    def __init__(self, exact: Exact) -> None:
-        self.exact = exact
-        self.length = 1 << max(0, exact.dearest.bit_length() - 62)
-        distances = exact.distances if self.length == 1 else exact.distances // self.length
-        kind = np.float32 if exact.dearest < 2**24 or distances.size > 4 * 10**7 else np.float64
-        self.table: Floats = np.empty(distances.shape[::-1], kind)
+    def __init__(self, exact: Exact, cost: int) -> None:
+        self.exact, self.first_weight = exact, exact.weights[exact.outliers]
+        self.horizon = exact.dearest if exact.most_needed > 1 else min(exact.dearest, 64 * cost // self.first_weight)
+        """Charges stop here, far above an answer of this cost, so that a few huge distances cannot blur the rest."""
+        self.length = 1 << max(0, self.horizon.bit_length() - 62)
+        kind = np.float32 if self.horizon < 2**24 or exact.distances.size > 4 * 10**7 else np.float64
+        self.table: Floats = np.empty((exact.facilities, exact.clients), kind)
         """A row for each facility."""
         for start in range(0, exact.clients, 64):
-            self.table[:, start : start + 64] = distances[start : start + 64].T
-        self.first_weight = exact.weights[exact.outliers]
+            block = exact.distances[start : start + 64]
+            block = np.minimum(block, self.horizon) if self.horizon < exact.dearest else block
+            self.table[:, start : start + 64] = (block // self.length if self.length > 1 else block).T
         weights = np.array([weight / self.first_weight for weight in exact.weights])
         self.totals = np.concatenate([[0], weights.cumsum()])
         """Phi: the weight of the dearest 0, 1, 2, ... clients together."""
@@ -61,7 +63,7 @@ class Bands:
         self.bands: list[Band] = []
         self.barrier = False
         """Whether the last band is one that only outliers may enter."""
-        for bottom, top in itertools.pairwise(case.edges(exact.dearest)):
+        for bottom, top in itertools.pairwise(case.edges(scaled.horizon)):
             fewest, most = case.counts(bottom, top, exact.clients)
             if most <= exact.outliers:
                 steep = np.full(exact.clients, 4 * scaled.cost(cutoff))

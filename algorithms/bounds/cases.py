@@ -35,9 +35,9 @@ class Case:
         pair = count, threshold
         return replace(self, fewer=(*self.fewer, pair)), replace(self, at_least=(*self.at_least, pair))
 
-    def edges(self, dearest: int) -> list[int]:
-        """The levels at which the counts change, from 0 to `dearest`."""
-        levels = {0, dearest, *(each for _, each in self.fewer), *(each + 1 for _, each in self.at_least)}
+    def edges(self, horizon: int) -> list[int]:
+        """The levels at which the counts change, from 0 to `horizon`."""
+        levels = {0, horizon, *(each for _, each in self.fewer), *(each + 1 for _, each in self.at_least)}
         beyond = 1 + max((count for count, _ in self.fewer + self.at_least), default=0)
         bands = itertools.groupby(
             itertools.pairwise(sorted(levels)), lambda ends: self.counts(ends[0], ends[1], beyond)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from algorithms.bounds.ascent import Ascent
 from algorithms.bounds.effort import Effort
 from algorithms.bounds.exact import Exact
-from algorithms.bounds.radii import Radii, least_threshold
+from algorithms.bounds.radii import Radii, least_threshold, plain_bound
 from algorithms.bounds.tree import Tree, is_small
 from algorithms.control import Control
 from algorithms.model.bound import AnyStep, Bound, Enumeration, Leaf
@@ -54,7 +54,7 @@ def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
     ascent = Ascent(effort, gap)
     case, opening = least_threshold(effort, ascent.cliff) if ascent.cliff else (effort.exact.root, [])
     tree = Tree(effort, ascent, case, ascent.start(case))
-    while not tree.finished():
+    while not tree.finished() and not effort.control.expired():
         tree.grow()
         if tree.finished() or effort.spent():
             break
@@ -62,4 +62,5 @@ def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
         effort.search_if_due()
     value, steps = tree.proof()
     assert value is not None, "the best answer is in one of the cases"
+    value, steps = max(plain_bound(effort.exact, case), (value, steps), key=lambda each: each[0])
     return value, opening + steps

@@ -94,6 +94,8 @@ class Exact:
         largest = sum(prices) + self.dearest + sum((top - bottom) * max(slopes) + top for bottom, top, slopes in bands)
         kind = np.int64 if largest < 2**63 else object
         gains = np.zeros(len(alive), kind)
+        if not any(prices):
+            return gains
         height = max(1, _BLOCK // max(1, len(alive)))
         for start in range(0, self.clients, height):
             rows = slice(start, start + height)

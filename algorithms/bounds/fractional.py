@@ -63,7 +63,7 @@ class Assignment:
     def _threshold(self, band: Band, high: float, crossing: float, usual: int) -> int:
         """At first the answer's own. Then near the fractional solution's, but far enough in to narrow both halves."""
         scaled, threshold = self._bands.scaled, usual
-        if usual <= band.bottom or band.top < scaled.exact.dearest:
+        if usual <= band.bottom or band.top < scaled.horizon:
             low = band.bottom / scaled.length
             high = max(low, min(high, 2 * max(low, usual / scaled.length)))
             threshold = int(np.clip(crossing, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high)) * scaled.length

@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.bounds.cases import Case, Floats
 from algorithms.bounds.covering import Cover
 from algorithms.bounds.effort import Effort
-from algorithms.bounds.exact import Multipliers
+from algorithms.bounds.exact import Exact, Multipliers
 from algorithms.bounds.tree import Tree
 from algorithms.model.bound import AnyStep, CostSplit, Leaf
 from algorithms.model.numbers import ZERO, Q
@@ -60,12 +60,19 @@ class Radii:
         return tree.finished() and cover.cutoff() <= effort.cost
 
     def _proof(self, index: int) -> tuple[int, list[AnyStep]]:
-        exact, radius = self._exact, int(self._radii[index])
-        split, value = CostSplit(exact.outliers + 1, radius - 1), radius * self._weight
-        _, farther = exact.root.split_by_cost(split.count, split.threshold)
-        nothing = [0] * exact.clients
-        plain, _ = exact.relax(farther, Multipliers(Q(1), [radius], [nothing], nothing))
-        return value, [split, *self._trees[index][1].proof()[1], plain, Leaf(value * exact.unit)]
+        split = CostSplit(self._exact.outliers + 1, int(self._radii[index]) - 1)
+        value, farther = plain_bound(self._exact, self._exact.root.split_by_cost(split.count, split.threshold)[1])
+        return value, [split, *self._trees[index][1].proof()[1], *farther]
+
+
+def plain_bound(exact: Exact, case: Case) -> tuple[int, list[AnyStep]]:
+    """What a case costs by its counts alone, and the steps that end it with that."""
+    if not case.at_least:
+        return 0, [Leaf(ZERO)]
+    nothing = [0] * exact.clients
+    step, _ = exact.relax(case, Multipliers(Q(1), [case.at_least[-1][1] + 1], [nothing], nothing))
+    value = exact.rounded_up(step.revenue, Q(1))
+    return value, [step, Leaf(value * exact.unit)]
 
 
 def least_threshold(effort: Effort, count: int) -> tuple[Case, list[AnyStep]]:

@@ -124,6 +124,15 @@ def test_distances_beyond_machine_integers_are_bounded_as_well_as_small_ones():
     assert solved(large)[1].value == 10**30 * solved(small)[0]
 
 
+def test_a_few_huge_distances_do_not_blur_the_rest():
+    plain = scattered(40, k=6, round="nearest", objective="top:10")
+    values = plain.distances.values.astype(object)
+    values[values > 900] = 10**60
+    cost, bound = solved(dataclasses.replace(plain, distances=Distances(values, Q(1))))
+    assert bound.value == cost == solved(plain)[0]
+    assert len(bound.proof) < 300
+
+
 def test_default_effort_repeats_and_bounds_falling_weights_closely():
     instance = scattered(40, k=6, objective=list(range(40, 0, -1)))
     cost, bound = solved(instance, gap=None)
