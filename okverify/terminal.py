@@ -156,8 +156,8 @@ def _by_stage(verdicts: Mapping[str, Verdict]) -> Iterable[tuple[str, str]]:
         if counts["violated"]:
             named["VIOLATED"] += [part.id for part in violations(parts)]
         elif counts["holds"]:
-            whole = counts["holds"] == len(parts)
-            named["holds"].append(family if whole else f"{family} ({counts['holds']} of {len(parts)} parts)")
+            rest = [f"{counted(counts[idle], 'part')} {idle}" for idle in ("vacuous", "skipped") if counts[idle]]
+            named["holds"].append(f"{family} ({', '.join(rest)})" if rest else family)
         else:
             named["skipped" if counts["skipped"] else "vacuous"].append(family)
     for stage in sorted(stages, key=_STAGES.index):
@@ -184,7 +184,7 @@ def _violation(verdict: Verdict) -> list[str]:
     witness = dict(verdict.witness)
     relation = witness.pop("relation", None)
     if relation:
-        witness["left side"] = witness.pop("left")
+        witness["value"] = witness.pop("left")
         witness[{"<=": "allowed", "<": "must be below", "=": "should be"}[relation]] = witness.pop("right")
     rows = [(key.replace("_", " "), _plain(value)) for key, value in witness.items()]
     return ["", f"{verdict.id} is violated", *table([("claim", CLAIMS[verdict.id].statement), *rows], width=20)]
