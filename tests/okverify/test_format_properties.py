@@ -175,3 +175,10 @@ def test_a_written_table_reads_back_the_same(folder, data, sites, clients, separ
     instance = load(write(folder, "written.csv", stream.getvalue()), k=1)
     assert (list(instance.facilities), list(instance.clients)) == (sites, clients)
     assert distances_of(instance) == [list(map(Fraction, row)) for row in cells]
+
+
+@pytest.mark.parametrize("name", ['n" \n.', 'n\n" ,"" \n" .', 'a\n\n"" , b'])
+def test_padding_is_dropped_after_a_quoted_cell_and_kept_within_it(folder, name):
+    cell = name.replace('"', '""')
+    text = f'id,x,y\n5" pipe,0,0\n"{cell}" ,"1" , "2" \n'
+    assert load(write(folder, "quoted.csv", text), k=1).clients == ('5" pipe', name)

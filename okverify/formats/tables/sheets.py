@@ -104,12 +104,23 @@ def _implausibility(sheet: Sheet) -> tuple[bool, bool, bool, float]:
 
 def _tidied(lines: list[str], separator: str, skipped: int) -> Iterator[str]:
     # Space after a closing quote would be an error in strict mode, which is what catches an unclosed one.
-    padding = re.compile(f'("(?:[^"]|"")*+")(?: ++(?={re.escape(separator)}|$))?')
+    mark = re.escape(separator)
+    quoted = re.compile(f'((?<![^{mark}]) *+"(?:[^"]|"")*+("?))(?: ++(?={mark}|$))?')
+    within_cell = False
+
+    def unpadded(cell: re.Match[str]) -> str:
+        nonlocal within_cell
+        within_cell = not cell[2]
+        return cell[1]
+
     for number, line in enumerate(lines, skipped + 1):
         if separator == " ":
             line = line.replace("\t", " ").strip()
-        elif '" ' in line:
-            line = padding.sub(r"\1", line)
+        elif within_cell:
+            # The line goes on with a cell that an earlier one opened, so it is read as if behind that quote.
+            line = quoted.sub(unpadded, f'"{line}')[1:]
+        elif '"' in line:
+            line = quoted.sub(unpadded, line)
         if len(line) > MOST_POINTS and len(line.split(separator.strip(" ") or None, MOST_POINTS + 1)) > MOST_POINTS + 1:
             raise InputError(f"line {number}: there are more columns than the limit of {MOST_POINTS:,}")
         yield line + "\n"
