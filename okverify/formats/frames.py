@@ -21,7 +21,7 @@ def is_absent(value: object) -> bool:
 
 def label(value: object) -> object:
     """One gap turns a frame's column of whole numbers into floats."""
-    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(value) < 2**53:
+    if isinstance(value, float | np.floating) and float(value).is_integer() and abs(float(value)) < 2**53:
         return int(value)
     return None if is_absent(value) else value
 
