@@ -177,7 +177,7 @@ class _Cluster(_Parallel):
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'okverify[cluster]'") from None
+            raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
         self._address = address
         # Dask logs tracebacks for the faults that are reported here in one line.
         self._log = logging.getLogger("distributed")

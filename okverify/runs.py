@@ -15,6 +15,7 @@ from algorithms.control import Control, Interrupted
 from algorithms.metric import make_metric
 from algorithms.model.errors import InputError
 from algorithms.model.instance import Instance
+from algorithms.model.matroids import OracleMatroid
 from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import Q
 from algorithms.model.records import Record, Stopped
@@ -172,6 +173,8 @@ def _validated_gap(instance: Instance, options: Options) -> Q | None:
         raise InputError("--guess enumerate solves a different LP for each guess, so it cannot round a given start")
     if options.guess != "enumerate" and (options.workers > 1 or options.scheduler):
         raise InputError("--workers and --scheduler share out guesses, so they need --guess enumerate")
+    if isinstance(instance.matroid, OracleMatroid) and (options.workers > 1 or options.scheduler):
+        raise InputError("--workers and --scheduler cannot be sent a rank function; enumerate in one process")
     gap = None if options.gap is None else formats.exact(options.gap, "--gap")
     if gap is not None and not 0 <= gap <= 1:
         raise InputError(f"--gap: {options.gap} is not between 0 and 1; 1% is 0.01")

@@ -35,7 +35,7 @@ def prove(
 
     chosen = _select(obligations(), ids) if ids else obligations()
     if cvc5 and not has_cvc5():
-        raise InputError('--cvc5: cvc5 is not installed; `pip install "okverify[cvc5]"` adds it')
+        raise InputError("--cvc5: cvc5 is not installed; `pip install cvc5` adds it")
     if smt2:
         for obligation in chosen:
             require_writable(smt2 / f"{obligation.id}.smt2")

@@ -56,7 +56,7 @@ def test_bad_options(workers, scheduler, message):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"okverify\[cluster\]"), executor(scheduler="unused"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"), executor(scheduler="unused"):
         pass
 
 
