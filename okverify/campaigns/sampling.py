@@ -14,6 +14,7 @@ from typing import TypeVar
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity, configuration
 from hypothesis import strategies as st
+from hypothesis.internal.conjecture import data as conjecture_data
 
 _Example = TypeVar("_Example")
 
@@ -81,6 +82,8 @@ def sample(
 
     with _no_storage(), contextlib.suppress(Enough, Found):
         run()
+    # Hypothesis 6.177 caches by weak keys that its values refer to, so each steered example would stay for ever.
+    getattr(conjecture_data, "_DRAW_CHOICE_DATA", {}).clear()
 
 
 def independent(strategy: st.SearchStrategy[_Example], seed: int, count: int) -> list[_Example]:

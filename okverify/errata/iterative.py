@@ -237,7 +237,7 @@ ERRATA = (
     ),
     Erratum(
         "colocated-mass",
-        "false statement",
+        "false step",
         ("lemma-16",),
         "16.3 has one unit open at the place of each preselected facility, though other facilities may stand there. "
         "It fails for the y* that the proof builds and the later lemmas use, which keeps the LP's values.",
