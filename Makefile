@@ -32,7 +32,7 @@ evidence: $(VENV)/.installed-dev
 EXAMPLES ?= 5000
 WORKERS ?= 2
 report: $(VENV)/.installed-dev
-	code=$$($(BIN)/python -c 'from okverify.campaigns.versions import versions; print(versions(None)["source"])') && \
+	code=$$($(BIN)/python -c 'from okverify.evidence.campaigns.versions import versions; print(versions(None)["source"])') && \
 	campaign=out/campaign-$$code && \
 	{ $(BIN)/okverify fuzz --examples $(EXAMPLES) --workers $(WORKERS) --out $$campaign || [ $$? = 1 -o $$? = 4 ]; } && \
 	$(BIN)/okverify report $$campaign --gather --workers $(WORKERS) --out reports --picture reports/overview.png

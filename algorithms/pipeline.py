@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from algorithms import evaluation, fault_tolerant, iterative, search
+from algorithms import evaluation, fault_tolerant, iterative, solver
 from algorithms.control import Control
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import GivenReference, Instance, Problem
@@ -51,5 +51,5 @@ def best_answer(instance: Instance, best: Sequence[int], records: Iterable[Recor
     produced = {record.open for record in records if isinstance(record, Rounding)}
     if instance.problem is Problem.FAULT_TOLERANT:
         produced.update(fault_tolerant.candidates(records))
-    rivals = [tuple(best), *(search.completed(instance, opened) for opened in sorted(produced))]
+    rivals = [tuple(best), *(solver.completed(instance, opened) for opened in sorted(produced))]
     return stages.searching.final_answer(instance, min(rivals, key=lambda opened: evaluation.cost(instance, opened)))

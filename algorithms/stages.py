@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from algorithms import fault_tolerant, iterative, search
+from algorithms import fault_tolerant, iterative, solver
 from algorithms.model.errors import InputError
 
 Variant: TypeAlias = Mapping[str, Callable[..., Any]]
@@ -16,7 +16,7 @@ Variant: TypeAlias = Mapping[str, Callable[..., Any]]
 
 @dataclass(frozen=True)
 class Stages:
-    searching: search.Stages = field(default_factory=search.Stages)
+    searching: solver.Stages = field(default_factory=solver.Stages)
     iterating: iterative.Stages = field(default_factory=iterative.Stages)
     bundling: fault_tolerant.Stages = field(default_factory=fault_tolerant.Stages)
 

@@ -32,6 +32,10 @@ class Verdict:
     """Why it was skipped; or, if it holds, why a part of it was."""
 
 
+def violations(verdicts: Iterable[Verdict]) -> tuple[Verdict, ...]:
+    return tuple(verdict for verdict in verdicts if verdict.status == "violated")
+
+
 @dataclass
 class Tally:
     checks: int = 0

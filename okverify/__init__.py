@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from algorithms.model.instance import Instance
     from checkers.verdicts import Verdict
     from okverify import strategies
-    from okverify.certificates import Checked, check
-    from okverify.instances import from_document, from_matrix, from_points, load, save, to_document
-    from okverify.results import Result, Solution
-    from okverify.runs import run
+    from okverify.formats.instances import from_document, from_matrix, from_points, load, save, to_document
+    from okverify.runs.certificates import Checked, check
+    from okverify.runs.results import Result, Solution
+    from okverify.runs.running import run
 
 __all__ = [
     "Checked",
@@ -40,10 +40,10 @@ _HOMES = {
     "algorithms.model.errors": ("InfeasibleError", "InputError", "OkverifyError"),
     "algorithms.model.instance": ("Instance",),
     "checkers.verdicts": ("Verdict",),
-    "okverify.certificates": ("Checked", "check"),
-    "okverify.instances": ("from_document", "from_matrix", "from_points", "load", "save", "to_document"),
-    "okverify.results": ("Result", "Solution"),
-    "okverify.runs": ("run",),
+    "okverify.runs.certificates": ("Checked", "check"),
+    "okverify.formats.instances": ("from_document", "from_matrix", "from_points", "load", "save", "to_document"),
+    "okverify.runs.results": ("Result", "Solution"),
+    "okverify.runs.running": ("run",),
 }
 
 if not TYPE_CHECKING:

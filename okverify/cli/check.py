@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from okverify.cli.common import Exit, Json, Verbose, finish, notice, progress
+from okverify.formats import plain_text
 
 
 def check(
@@ -15,7 +16,7 @@ def check(
     json: Json = False,
 ) -> None:
     """Check a saved run again, with no solver."""
-    from okverify import certificates, terminal
+    from okverify.runs import certificates, summary
 
     confirmations = []
     with progress("reading the certificate") as report:
@@ -33,9 +34,9 @@ def check(
     if json:
         opinion = {"z3": [each.to_json() for each in confirmations]} if z3 else {}
         finish(checked.to_json() | {"accepted": code is Exit.OK} | opinion, code)
-    lines = [terminal.check_summary(checked, verbose)]
+    lines = [summary.check_summary(checked, verbose)]
     if checked.accepted and refuted:
         lines = ["The certificate is REJECTED: the checkers accept it, but Z3 refutes it."]
     if confirmations:
-        lines += ["", "Z3", *terminal.table((each.id, f"{each.status}: {each.detail}") for each in confirmations)]
+        lines += ["", "Z3", *plain_text.table((each.id, f"{each.status}: {each.detail}") for each in confirmations)]
     finish("\n".join(lines), code)

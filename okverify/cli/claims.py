@@ -27,7 +27,7 @@ def claims(
 ) -> None:
     """List the claims, or explain one."""
     from checkers import catalogue, registry
-    from okverify.terminal import table
+    from okverify.formats.plain_text import table
 
     wanted = None if id is None else id.strip().lower().replace(" ", "-")
     known = catalogue.claims()
@@ -61,7 +61,7 @@ def claims(
 def _page(chosen: Sequence["Claim"]) -> str:
     from checkers.catalogue import STATEMENTS
     from checkers.registry import ALL
-    from okverify.terminal import markdown_text
+    from okverify.formats.plain_text import markdown_text
 
     lines = [_INTRODUCTION, "", "| Claim | Says | Problems |", "|---|---|---|"]
     for family, parts in itertools.groupby(chosen, key=lambda claim: claim.family):

@@ -35,7 +35,7 @@ def finish(output: Any, code: Exit = Exit.OK) -> NoReturn:
 
 def notice(message: str, label: str = "notice") -> None:
     """A message on standard error. Control characters in it, but for line breaks, are written out."""
-    from okverify.terminal import printable
+    from okverify.formats.plain_text import printable
 
     print(f"{label}: " + "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 

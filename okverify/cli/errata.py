@@ -15,9 +15,9 @@ def errata(
     json: Json = False,
 ) -> None:
     """Replay each erratum of the paper on its witness, as printed and as repaired."""
-    from okverify.errata.catalogue import replay_all
-    from okverify.errata.display import as_markdown, as_text
-    from okverify.instances import from_document, save
+    from okverify.evidence.errata.catalogue import replay_all
+    from okverify.evidence.errata.display import as_markdown, as_text
+    from okverify.formats.instances import from_document, save
 
     with progress("replaying the errata"):
         replays = replay_all(names or ())

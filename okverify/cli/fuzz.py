@@ -8,7 +8,7 @@ import typer
 from okverify.cli.common import Exit, Json, Verbose, finish, notice, progress
 
 if TYPE_CHECKING:
-    from okverify.campaigns import Campaign
+    from okverify.evidence.campaigns import Campaign
 
 
 def fuzz(
@@ -39,8 +39,8 @@ def fuzz(
     json: Json = False,
 ) -> None:
     """Check every claim on generated instances."""
-    from okverify.campaigns import run_campaign
-    from okverify.campaigns.display import describe
+    from okverify.evidence.campaigns import run_campaign
+    from okverify.evidence.campaigns.display import describe
 
     with progress("starting") as report:
         campaign = run_campaign(

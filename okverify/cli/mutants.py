@@ -14,8 +14,8 @@ def mutants(
     json: Json = False,
 ) -> None:
     """Show that each seeded fault is caught, and by which claim."""
-    from okverify.mutants.hunt import hunt
-    from okverify.terminal import counted, table
+    from okverify.evidence.mutants.hunt import hunt
+    from okverify.formats.plain_text import counted, table
 
     with progress("seeded faults") as report:
         catches = hunt(names or (), seed=seed, workers=workers, progress=report)

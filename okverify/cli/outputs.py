@@ -6,7 +6,7 @@ from pathlib import Path
 
 from algorithms.model.errors import InputError
 from okverify.cli.common import Exit, notice
-from okverify.files import require_writable
+from okverify.formats.files import require_writable
 
 
 def require_outputs(outputs: Iterable[tuple[str, Path | None]], inputs: Iterable[Path | None]) -> None:

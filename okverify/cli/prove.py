@@ -31,7 +31,7 @@ def prove(
     """Prove steps of the paper with Z3."""
     from checkers.proofs import obligations, prove_all
     from checkers.proofs.solvers import has_cvc5
-    from okverify.files import require_writable, write_atomically
+    from okverify.formats.files import require_writable, write_atomically
 
     chosen = _select(obligations(), ids) if ids else obligations()
     if cvc5 and not has_cvc5():
@@ -63,7 +63,7 @@ def _select(known: Sequence["Obligation"], ids: Sequence[str]) -> list["Obligati
 
 
 def _listing(proofs: Sequence["Proof"], explain: bool) -> Iterator[str]:
-    from okverify.terminal import table
+    from okverify.formats.plain_text import table
 
     width = max(len(proof.id) for proof in proofs) + 2
     if not explain:
@@ -102,7 +102,7 @@ def _values(model: dict[str, str]) -> str:
 
 
 def _summary(proofs: Sequence["Proof"]) -> Iterator[str]:
-    from okverify.terminal import counted
+    from okverify.formats.plain_text import counted
 
     proved = [proof for proof in proofs if proof.status == "proved"]
     bounded = sum(proof.bounded for proof in proved)

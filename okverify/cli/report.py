@@ -10,7 +10,7 @@ import typer
 from algorithms.model.errors import InputError
 from okverify.cli.common import Exit, Json, finish, notice, progress
 from okverify.cli.outputs import require_outputs, save_all
-from okverify.files import write_atomically
+from okverify.formats.files import write_atomically
 
 if TYPE_CHECKING:
     from okverify.reports.document import Compliance
@@ -77,7 +77,7 @@ def _command(found: "Evidence", gather: bool, options: dict[str, int]) -> str:
 
 
 def _summary(assessed: "Compliance") -> str:
-    from okverify.terminal import table
+    from okverify.formats.plain_text import table
 
     conclusion = assessed.conclusion
     rows = [("FAILED", failure) for failure in conclusion.failures]

@@ -13,10 +13,11 @@ import typer
 from algorithms.model.errors import InputError
 from okverify.cli.common import Exit, Json, Verbose, finish, notice, progress
 from okverify.cli.outputs import require_outputs, save_all
-from okverify.files import write_atomically
+from okverify.formats import plain_text
+from okverify.formats.files import write_atomically
 
 if TYPE_CHECKING:
-    from okverify.results import Result
+    from okverify.runs.results import Result
 
 Text: TypeAlias = str | None
 
@@ -68,10 +69,11 @@ def run(
     json: Json = False,
 ) -> None:
     """Solve an instance, check every claim, and print the answer and the verdicts."""
-    from okverify import enumeration, formats, runs, terminal
+    from okverify import formats
+    from okverify.runs import enumeration, running, summary
 
     require_outputs([("--certificate", certificate), ("--html", html), ("--csv", csv)], [file, facilities])
-    options = runs.Options(
+    options = running.Options(
         guess=guess,
         seed=seed,
         gap=gap,
@@ -82,7 +84,7 @@ def run(
         scheduler=scheduler,
     )
     with progress("reading the instance") as report:
-        control = runs.controlled(time_limit, report)
+        control = running.controlled(time_limit, report)
         instance = formats.load(
             file,
             k=k,
@@ -108,13 +110,13 @@ def run(
         for message in instance.notices:
             notice(message)
         with _on_interrupt(control.stop), _blamed_on(file):
-            result = runs.execute(instance, options, control)
+            result = running.execute(instance, options, control)
     for message in result.notices[len(instance.notices) :]:
         notice(message)
 
-    summary = terminal.run_summary(result, verbose)
+    said = summary.run_summary(result, verbose)
     if result.violations:
-        summary += f"\n\nreplay: {terminal.printable(shlex.join(['okverify', *sys.argv[1:]]))}"
+        said += f"\n\nreplay: {plain_text.printable(shlex.join(['okverify', *sys.argv[1:]]))}"
     # The answer is printed even if a file cannot be saved.
     with progress("saving"):
         inputs = [path for path in (file, facilities) if path]
@@ -125,7 +127,7 @@ def run(
                 html: lambda path: _save_page(result, inputs, path),
             }
         )
-    finish(result.to_json() if json else summary, unsaved or (Exit.VIOLATED if result.violations else Exit.OK))
+    finish(result.to_json() if json else said, unsaved or (Exit.VIOLATED if result.violations else Exit.OK))
 
 
 def _save_assignments(result: "Result", path: Path) -> None:

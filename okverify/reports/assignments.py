@@ -5,7 +5,7 @@ import io
 
 from algorithms.model.records import Answer
 from okverify.reports.words import plain_number
-from okverify.results import Result
+from okverify.runs.results import Result
 
 _FORMULA_MARKS = tuple("=+-@\N{FULLWIDTH EQUALS SIGN}\N{FULLWIDTH PLUS SIGN}\N{FULLWIDTH HYPHEN-MINUS}\uff20")
 

@@ -8,7 +8,7 @@ from algorithms.model.numbers import Q, text
 from checkers import catalogue
 from checkers.constants import HEADLINES
 from checkers.registry import Claim
-from okverify.campaigns import summary as campaigns
+from okverify.evidence.campaigns import summary as campaigns
 from okverify.reports import entries, sources
 from okverify.reports.conclusion import conclude
 from okverify.reports.document import ClaimRow, Compliance, Extreme, Failure, ProblemRow, StatementRow, Status

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from okverify.campaigns.summary import BRUTE_FORCE
+from okverify.evidence.campaigns.summary import BRUTE_FORCE
+from okverify.formats.plain_text import counted
 from okverify.reports.document import Compliance, Conclusion, Source
 from okverify.reports.entries import Entry, passed
 from okverify.reports.words import figure, listed, titles
-from okverify.terminal import counted
 
 
 def conclude(report: Compliance) -> Conclusion:

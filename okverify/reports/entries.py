@@ -115,14 +115,14 @@ class ObligationEntry(Entry, kw_only=True):
 
 
 def known_mutants() -> Iterator[MutantEntry]:
-    from okverify.mutants.catalogue import MUTANTS
+    from okverify.evidence.mutants.catalogue import MUTANTS
 
     for mutant in MUTANTS.values():
         yield MutantEntry(id=mutant.id, problem=mutant.problem, description=mutant.description, caught_by=None)
 
 
 def known_errata() -> Iterator[ErratumEntry]:
-    from okverify.errata.catalogue import ERRATA
+    from okverify.evidence.errata.catalogue import ERRATA
 
     for erratum in ERRATA.values():
         yield ErratumEntry(

@@ -12,9 +12,9 @@ import msgspec
 from algorithms.model.errors import InputError
 from checkers.catalogue import STATEMENTS
 from okverify import formats
-from okverify.campaigns import Campaign, load_campaign, run_campaign
-from okverify.certificates import Checked, check_document
+from okverify.evidence.campaigns import Campaign, load_campaign, run_campaign
 from okverify.reports.entries import Entry, ErratumEntry, MutantEntry, ObligationEntry
+from okverify.runs.certificates import Checked, check_document
 
 Progress: TypeAlias = Callable[[str], None]
 Listing: TypeAlias = Literal["mutants", "errata", "obligations"]
@@ -110,8 +110,8 @@ def gather(
 ) -> None:
     """Add each kind of evidence that is missing."""
     from checkers.proofs import prove_all
-    from okverify.errata.catalogue import replay_all
-    from okverify.mutants.hunt import hunt
+    from okverify.evidence.errata.catalogue import replay_all
+    from okverify.evidence.mutants.hunt import hunt
 
     if not evidence.has_campaign:
         campaign = run_campaign(examples=examples, seed=seed, workers=workers, progress=progress, notice=notice)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 
+from okverify.formats.plain_text import counted, printable
 from okverify.reports.document import Compliance
 from okverify.reports.entries import Entry
 from okverify.reports.words import witness_text
-from okverify.terminal import counted, printable
 
 
 class _Case(NamedTuple):

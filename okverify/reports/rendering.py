@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from okverify import terminal
+from okverify.formats import plain_text
 from okverify.reports import words
 
 _MARKDOWN_MARKS = re.compile(r"[\\`*_\[\]|~$#!@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)
@@ -16,18 +16,18 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 def _for_html(value: Any) -> Any:
     """Escaping comes after this."""
-    return value if isinstance(value, Markup) else terminal.printable(str(value))
+    return value if isinstance(value, Markup) else plain_text.printable(str(value))
 
 
 def _for_markdown(value: Any) -> str:
     if isinstance(value, Markup):
         return str(value)
-    return _MARKDOWN_MARKS.sub(r"\\\g<0>", terminal.printable(str(value))).translate(_ENTITIES)
+    return _MARKDOWN_MARKS.sub(r"\\\g<0>", plain_text.printable(str(value))).translate(_ENTITIES)
 
 
 def _fenced(line: str, language: str) -> Markup:
     """A block of code in Markdown. It is one line that starts with no backtick, so it cannot close its fence."""
-    return Markup(f"```{language}\n{terminal.printable(line).lstrip('` ')}\n```")
+    return Markup(f"```{language}\n{plain_text.printable(line).lstrip('` ')}\n```")
 
 
 @functools.cache
@@ -43,12 +43,12 @@ def _environment(html: bool) -> jinja2.Environment:
     )
     environment.filters |= {
         "as_json": words.as_json,
-        "counted": terminal.counted,
+        "counted": plain_text.counted,
         "fenced": _fenced,
         "figure": words.figure,
         "grouped": "{:,}".format,
         "name": words.title,
-        "number": terminal.number,
+        "number": plain_text.number,
         "witness": words.witness_text,
     }
     return environment

@@ -15,8 +15,8 @@ from algorithms.model.geometry import Points
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import Q
 from algorithms.model.records import Answer
+from okverify.formats.plain_text import number, printable
 from okverify.reports.drawing import BLUE, GREY, INK, ORANGE, Plot, legend_above, scaled
-from okverify.terminal import number, printable
 
 _MOST_LABELS = 20
 _LONGEST_LABEL = 16

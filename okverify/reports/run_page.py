@@ -13,8 +13,8 @@ from checkers.verdicts import Verdict
 from okverify.reports.rendering import render
 from okverify.reports.run_map import map_plot
 from okverify.reports.run_plots import costs_plot, progress_plot, stages
-from okverify.results import Result
-from okverify.terminal import describe, gap_text, guarantee_text
+from okverify.runs.results import Result
+from okverify.runs.summary import describe, gap_text, guarantee_text
 
 _MOST_ROWS = 2000
 _MOST_OUTLIERS = 40

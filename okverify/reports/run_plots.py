@@ -21,9 +21,9 @@ from algorithms.model.iterative import Completion, Iteration, Preselection, Rela
 from algorithms.model.numbers import Q
 from algorithms.model.records import Attempt, Record, Rounding, Stopped
 from checkers.costs import solution_cost
+from okverify.formats.plain_text import counted, number
 from okverify.reports.drawing import BLUE, GREY, INK, ORANGE, Plot, legend_above, scaled
-from okverify.results import Result
-from okverify.terminal import counted, number
+from okverify.runs.results import Result
 
 _Kind = TypeVar("_Kind", bound=Record)
 _MOST_MARKS = 600

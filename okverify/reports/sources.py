@@ -8,14 +8,15 @@ from importlib import metadata
 from typing import TypeAlias
 
 from algorithms.model.instance import Problem
-from okverify.campaigns import Campaign
-from okverify.campaigns.judging import summarise
-from okverify.campaigns.summary import Summary
-from okverify.campaigns.versions import versions
-from okverify.certificates import Checked
+from okverify.evidence.campaigns import Campaign
+from okverify.evidence.campaigns.judging import summarise
+from okverify.evidence.campaigns.summary import Summary
+from okverify.evidence.campaigns.versions import versions
+from okverify.formats.plain_text import counted, number
 from okverify.reports.document import Source
 from okverify.reports.evidence import Evidence
-from okverify.terminal import counted, describe, gap_text, number
+from okverify.runs.certificates import Checked
+from okverify.runs.summary import describe, gap_text
 
 CERTIFICATE = "certificate"
 """In the place of an instance, which may be huge, a certificate's summary holds its name under this key."""

@@ -63,7 +63,7 @@ def references(draw: st.DrawFn, document: Document, *, good: bool | None = None)
     A good one is a local optimum. A bad one is any feasible set, at times smaller than is allowed, which serves the
     nearest clients or any.
     """
-    from algorithms.search.local import search
+    from algorithms.solver.search.local import search
 
     if draw(st.booleans()) if good is None else good:
         with building(document):

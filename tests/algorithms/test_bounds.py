@@ -7,15 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from algorithms import evaluation, search
-from algorithms.bounds import prove
-from algorithms.bounds.bands import _projected
-from algorithms.bounds.exact import Exact
-from algorithms.bounds.tree import is_small
+from algorithms import evaluation, solver
 from algorithms.control import Control
 from algorithms.model.bound import CostSplit, Enumeration, Lagrangian
 from algorithms.model.geometry import Distances
 from algorithms.model.numbers import ZERO, Q
+from algorithms.solver.bounds import prove
+from algorithms.solver.bounds.bands import _projected
+from algorithms.solver.bounds.exact import Exact
+from algorithms.solver.bounds.tree import is_small
 from okverify.formats import from_document, load
 from tests.support import brute
 from tests.support.bounds import MAGNITUDES, OBJECTIVES, PROBLEMS, objections, random_instance, unaided_proof
@@ -37,7 +37,7 @@ class Countdown(Control):
 
 
 def solved(instance, gap=ZERO):
-    result = search.solve(instance, search.Stages(), seed=0, gap=gap, control=Control())
+    result = solver.solve(instance, solver.Stages(), seed=0, gap=gap, control=Control())
     assert not objections(instance, result.open, result.bound)
     return evaluation.cost(instance, result.open), result.bound
 
@@ -64,7 +64,7 @@ def test_branching_alone_reaches_the_optimum(problem, objective, seed, magnitude
 @given(seeds, st.sampled_from(PROBLEMS), st.sampled_from(OBJECTIVES), st.sampled_from(MAGNITUDES))
 def test_default_effort_settles_tiny_instances_in_one_step(seed, problem, objective, magnitude):
     instance = random_instance(seed, problem, objective, magnitude, sites=8, clients=16)
-    first = search.completed(instance, ())
+    first = solver.completed(instance, ())
     opened, bound = prove(instance, first, lambda _: first, gap=None, control=Control())
     assert [type(step) for step in bound.proof] == [Enumeration]
     assert bound.value == brute.cost(instance, opened) == brute.optimum(instance)

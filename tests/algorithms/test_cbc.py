@@ -12,7 +12,7 @@ from algorithms.model.geometry import Distances
 from algorithms.model.instance import Instance, Parameters, Problem
 from algorithms.model.matroids import GraphicMatroid
 from algorithms.model.numbers import ONE, Q
-from algorithms.search import cbc
+from algorithms.solver.search import cbc
 from tests.support import brute
 from tests.support.matroid_kinds import KINDS, random_matroid
 

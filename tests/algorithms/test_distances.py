@@ -12,7 +12,7 @@ from algorithms.control import Control, Interrupted
 from algorithms.metric import make_metric
 from algorithms.model.errors import InputError
 from okverify.formats import from_document
-from okverify.instances import from_matrix, from_points
+from okverify.formats.instances import from_matrix, from_points
 from tests.support.inputs import distances_of
 
 DIRECTIONS = st.sampled_from(["up", "down", "nearest"])

@@ -128,7 +128,7 @@ def test_the_growing_formulation_proves_infeasibility(cases, way):
 
 
 def test_pmed1_rounds_to_its_published_optimum(data):
-    from okverify.runs import run
+    from okverify.runs.running import run
 
     result = run(load(data / "orlib" / "pmed1.txt"))
     assert not result.violations

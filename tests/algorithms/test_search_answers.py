@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from algorithms import search
+from algorithms import solver
 from algorithms.control import Control
 from algorithms.model.bound import Bound
 from algorithms.model.instance import GivenReference, Problem
 from algorithms.model.numbers import ZERO
-from algorithms.search import local
+from algorithms.solver.search import local
 from okverify.formats import load
 from tests.support import brute
 from tests.support.searches import SHAPES, drawn
@@ -46,7 +46,7 @@ def only_on_demand(instance, incumbent, improve, *, gap, control):
     """A bound that proves nothing until it is asked for a gap of 0."""
     if gap is None:
         return incumbent, Bound(ZERO, ())
-    return search.Stages().lower_bound(instance, incumbent, improve, gap=gap, control=control)
+    return solver.Stages().lower_bound(instance, incumbent, improve, gap=gap, control=control)
 
 
 @problems
@@ -67,7 +67,7 @@ def test_the_search_alone_nearly_always_finds_the_optimum(problem):
 def test_any_facilities_are_repaired(problem, shape, seed, sites, clients, facilities):
     instance = drawn(problem, shape, seed, sites, clients)
     facilities = [facility % sites for facility in facilities]
-    repaired, padded = local.improve(instance, facilities), search.completed(instance, facilities)
+    repaired, padded = local.improve(instance, facilities), solver.completed(instance, facilities)
     assert is_maximal(instance, repaired) and is_maximal(instance, padded)
     if brute.feasible(instance, facilities):
         assert set(facilities) <= set(padded)
@@ -81,7 +81,7 @@ def test_any_facilities_are_repaired(problem, shape, seed, sites, clients, facil
 def test_the_optimum_is_exact_where_floats_fail(problem, scale, shape, seed):
     instance = drawn(problem, shape, seed, sites=6, clients=7, length=HUGE[scale])
     assert is_maximal(instance, local.search(instance, seed, Control()))
-    solved = search.optimum(instance, search.Stages(), seed=0, gap=None, control=Control())
+    solved = solver.optimum(instance, solver.Stages(), seed=0, gap=None, control=Control())
     assert brute.feasible(instance, solved.open)
     assert brute.cost(instance, solved.open) == solved.bound.value == brute.optimum(instance)
 
@@ -91,11 +91,11 @@ def test_cbc_competes_and_the_bound_decides(problem):
     instance, calls = drawn(problem, "top", 2, length=HUGE["0 or near 10^17"]), []
 
     def cbc(*arguments):
-        calls.append(search.Stages().mixed_integer(*arguments))
+        calls.append(solver.Stages().mixed_integer(*arguments))
         return calls[-1]
 
-    stages = search.Stages(mixed_integer=cbc, lower_bound=only_on_demand)
-    solved = search.optimum(instance, stages, seed=0, gap=None, control=Control())
+    stages = solver.Stages(mixed_integer=cbc, lower_bound=only_on_demand)
+    solved = solver.optimum(instance, stages, seed=0, gap=None, control=Control())
     assert len(calls) == 1 and brute.feasible(instance, calls[0])
     assert brute.cost(instance, solved.open) == solved.bound.value == brute.optimum(instance)
 
@@ -103,17 +103,17 @@ def test_cbc_competes_and_the_bound_decides(problem):
 @problems
 def test_a_wrong_answer_from_cbc_changes_nothing(problem):
     instance = drawn(problem, "median", 2)
-    stages = search.Stages(mixed_integer=lambda *_: tuple(range(7)), lower_bound=only_on_demand)
-    solved = search.optimum(instance, stages, seed=0, gap=None, control=Control())
+    stages = solver.Stages(mixed_integer=lambda *_: tuple(range(7)), lower_bound=only_on_demand)
+    solved = solver.optimum(instance, stages, seed=0, gap=None, control=Control())
     assert brute.feasible(instance, solved.open) and brute.cost(instance, solved.open) == brute.optimum(instance)
 
 
 @problems
 @settings(max_examples=20)
-@given(shapes, seeds, st.integers(0, 30), st.sampled_from([search.solve, search.optimum]))
+@given(shapes, seeds, st.integers(0, 30), st.sampled_from([solver.solve, solver.optimum]))
 def test_stopping_at_any_moment_leaves_a_feasible_answer_and_a_true_bound(problem, shape, seed, looks, find):
     instance = drawn(problem, shape, seed)
-    solved = find(instance, search.Stages(mixed_integer=lambda *_: None), seed=0, gap=ZERO, control=Countdown(looks))
+    solved = find(instance, solver.Stages(mixed_integer=lambda *_: None), seed=0, gap=ZERO, control=Countdown(looks))
     assert is_maximal(instance, solved.open)
     assert solved.bound.value <= brute.optimum(instance)
 
@@ -139,9 +139,9 @@ def test_a_proven_answer_is_not_searched_further():
         searchers.append(searcher)
         return searcher.start()
 
-    for lower_bound in (search.Stages().lower_bound, only_on_demand):
-        stages = search.Stages(local_search=watched, lower_bound=lower_bound)
-        search.solve(drawn(Problem.ROBUST, "median", 2), stages, seed=0, gap=None, control=Control())
+    for lower_bound in (solver.Stages().lower_bound, only_on_demand):
+        stages = solver.Stages(local_search=watched, lower_bound=lower_bound)
+        solver.solve(drawn(Problem.ROBUST, "median", 2), stages, seed=0, gap=None, control=Control())
     assert [searcher.deepened for searcher in searchers] == [False, True]
 
 

@@ -10,13 +10,13 @@ from algorithms.control import Control
 from algorithms.model.instance import Problem
 from algorithms.model.matroids import Group, LaminarMatroid
 from algorithms.model.numbers import Q
-from algorithms.search import local
-from algorithms.search.descent import Descent
-from algorithms.search.iterated import Walk
-from algorithms.search.landscape import Landscape
-from algorithms.search.rules import rules_of
-from algorithms.search.screens import Ledger, dense_changes
-from algorithms.search.state import State
+from algorithms.solver.search import local
+from algorithms.solver.search.descent import Descent
+from algorithms.solver.search.iterated import Walk
+from algorithms.solver.search.landscape import Landscape
+from algorithms.solver.search.rules import rules_of
+from algorithms.solver.search.screens import Ledger, dense_changes
+from algorithms.solver.search.state import State
 from tests.support import brute
 from tests.support.builders import on_a_line
 from tests.support.searches import SHAPES, drawn

@@ -16,7 +16,7 @@ from algorithms.model.numbers import Q
 from checkers.auditor import audit
 from checkers.input.assumptions import instance_is_the_papers
 from okverify.formats import from_document, metric_notice
-from okverify.instances import from_matrix, from_points
+from okverify.formats.instances import from_matrix, from_points
 
 SCALES = st.sampled_from([1, 1, Fraction(1, 4), 5000, 2**28, 2**57, 10**30])
 

@@ -13,9 +13,9 @@ from algorithms.model.numbers import Q
 from algorithms.model.records import Answer, Enumerated, Reference, Rounding, Stopped
 from checkers import exhaustive
 from checkers.auditor import NO_REFERENCE, audit
-from okverify import certificates
 from okverify.formats import from_document
-from okverify.results import assemble
+from okverify.runs import certificates, saving
+from okverify.runs.results import assemble
 from tests.support import brute
 from tests.support.builders import on_a_line, tampered, violated
 
@@ -37,12 +37,12 @@ def up_to(result, kind):
 
 
 def checked(document):
-    document["digest"] = certificates.digest(document)
+    document["digest"] = saving.digest(document)
     return certificates.check_document(document, "test")
 
 
 def saved(result):
-    return json.loads(json.dumps(certificates.to_document(result)))
+    return json.loads(json.dumps(saving.to_document(result)))
 
 
 @pytest.mark.parametrize(

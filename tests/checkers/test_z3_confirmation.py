@@ -16,7 +16,7 @@ from checkers.proofs.confirm import confirm
 from checkers.proofs.solvers import solve
 from checkers.proofs.terms import flags
 from okverify.formats import load
-from okverify.runs import run
+from okverify.runs.running import run
 from tests.support import brute
 from tests.support.builders import on_a_line, tampered
 from tests.support.command import okverify

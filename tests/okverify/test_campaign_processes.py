@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from okverify.campaigns import load_campaign, run_campaign
+from okverify.evidence.campaigns import load_campaign, run_campaign
 from tests.support import work
 
 SETTINGS = {"problems": "matroid", "examples": 55, "seed": 11, "max_sites": 2, "max_clients": 3}

@@ -13,11 +13,11 @@ from algorithms.model.instance import Problem
 from algorithms.model.numbers import Q
 from checkers import catalogue
 from okverify import from_document, load, run
-from okverify.campaigns import batches, judging, load_campaign, probe, run_campaign, running
-from okverify.campaigns.batches import Source, run_batch, size
-from okverify.campaigns.pruning import pruned
-from okverify.campaigns.sampling import independent
-from okverify.campaigns.summary import Extreme, Ratios, Summary
+from okverify.evidence.campaigns import batches, judging, load_campaign, probe, run_campaign, running
+from okverify.evidence.campaigns.batches import Source, run_batch, size
+from okverify.evidence.campaigns.pruning import pruned
+from okverify.evidence.campaigns.sampling import independent
+from okverify.evidence.campaigns.summary import Extreme, Ratios, Summary
 from okverify.strategies import documents
 from tests.support.command import okverify
 from tests.support.faulty import BRITTLE, OVERSTATED
@@ -211,7 +211,7 @@ def test_other_settings_or_code_are_refused_and_nothing_is_lost(saved, monkeypat
     folder, campaign = saved
     with pytest.raises(InputError, match="--seed was 0, now 1"):
         run_campaign("matroid", examples=30, out=folder, seed=1, **SMALL)
-    monkeypatch.setattr("okverify.campaigns.versions._own_source", lambda: b"edited")
+    monkeypatch.setattr("okverify.evidence.campaigns.versions._own_source", lambda: b"edited")
     with pytest.raises(InputError, match="the code under test has changed"):
         run_campaign("matroid", examples=30, out=folder, **SMALL)
     assert load_campaign(folder) == campaign

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import okverify
-from okverify import certificates
+from okverify.runs import certificates, saving
 from tests.support.builders import on_a_line
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -18,7 +18,7 @@ SAMPLES = ["robust-two-fractional", "knapsack-two-fractional", "matroid-fraction
 
 @functools.cache
 def _saved(name):
-    return json.dumps(certificates.to_document(okverify.run(okverify.load(CASES / f"{name}.json"))))
+    return json.dumps(saving.to_document(okverify.run(okverify.load(CASES / f"{name}.json"))))
 
 
 def certificate(name="robust-two-fractional"):
@@ -27,7 +27,7 @@ def certificate(name="robust-two-fractional"):
 
 def objections(document):
     """The violated claims. The digest is made to fit, so that only the checkers can object."""
-    document["digest"] = certificates.digest(document)
+    document["digest"] = saving.digest(document)
     return {verdict.id for verdict in certificates.check_document(document, "test").violations}
 
 
@@ -170,4 +170,4 @@ def test_an_enumeration_has_a_certificate(keys):
     instance = on_a_line([0, 4, 9], [1, 4, 8], parameters={"epsilon": 1}, **keys)
     result = okverify.run(instance, guess="enumerate")
     assert result.against == "enumeration" and result.reference is None and not result.violations
-    assert certificates.check_document(json.loads(json.dumps(certificates.to_document(result))), "test").accepted
+    assert certificates.check_document(json.loads(json.dumps(saving.to_document(result))), "test").accepted

@@ -12,8 +12,8 @@ import okverify
 from algorithms.stages import Stages
 from checkers import catalogue
 from okverify.cli import app
+from okverify.formats.instances import Keywords
 from okverify.formats.options import Options
-from okverify.instances import Keywords
 from tests.support import command
 
 RELEASED = Path(__file__).parents[1] / "released"
@@ -76,7 +76,7 @@ def test_a_released_instance_opens_whole():
 
 
 def test_a_released_campaign_opens_whole(tmp_path):
-    from okverify.campaigns import load_campaign
+    from okverify.evidence.campaigns import load_campaign
 
     path = RELEASED / "campaign-1.json"
     assert load_campaign(path).to_json() == json.loads(path.read_text())

@@ -4,7 +4,7 @@ import pytest
 
 from checkers.catalogue import STATEMENTS
 from okverify import from_document
-from okverify.errata.catalogue import ERRATA
+from okverify.evidence.errata.catalogue import ERRATA
 from tests.support.builders import line_document
 from tests.support.command import okverify
 

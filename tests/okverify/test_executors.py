@@ -9,8 +9,8 @@ import pytest
 
 from algorithms.control import Control, Interrupted
 from algorithms.model.errors import InputError
-from okverify import executors
-from okverify.executors import WorkerError, executor
+from okverify.runs import executors
+from okverify.runs.executors import WorkerError, executor
 from tests.support import work
 
 

@@ -9,12 +9,12 @@ from algorithms.model.errors import InputError
 from algorithms.model.fault_tolerant import Distribution, Member
 from algorithms.model.instance import Problem
 from checkers.catalogue import BRANCHES
-from okverify.campaigns import probe
-from okverify.campaigns.sampling import independent
-from okverify.errata.fault_tolerant import ERRATA
+from okverify.evidence.campaigns import probe
+from okverify.evidence.campaigns.sampling import independent
+from okverify.evidence.errata.fault_tolerant import ERRATA
+from okverify.evidence.mutants.fault_tolerant import MUTANTS
 from okverify.formats import from_document, load
-from okverify.mutants.fault_tolerant import MUTANTS
-from okverify.runs import run
+from okverify.runs.running import run
 from okverify.strategies.towers import towers
 from tests.support.fault_tolerant import faults, judged, staged
 

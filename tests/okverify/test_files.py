@@ -3,7 +3,7 @@ import os
 import pytest
 
 from okverify import InputError
-from okverify.files import write_atomically
+from okverify.formats.files import write_atomically
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):

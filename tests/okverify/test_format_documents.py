@@ -9,7 +9,7 @@ import pytest
 from algorithms.model.errors import InfeasibleError, InputError
 from algorithms.model.matroids import Group, LaminarMatroid
 from okverify.formats import exact, from_document, load, read_json, to_document
-from okverify.instances import from_matrix, from_points, save
+from okverify.formats.instances import from_matrix, from_points, save
 from tests.support.inputs import distances_of, essence, refusal, write
 
 SITES = [{"id": "a", "at": [0], "cost": 2, "group": "g"}, {"id": "b", "at": [4], "cost": 3, "group": "g"}]

@@ -4,9 +4,9 @@ import pytest
 
 from algorithms.model.instance import Problem
 from algorithms.stages import Stages
-from okverify.mutants import hunt
-from okverify.mutants.catalogue import MUTANTS
-from okverify.mutants.mutant import Mutant
+from okverify.evidence.mutants import hunt
+from okverify.evidence.mutants.catalogue import MUTANTS
+from okverify.evidence.mutants.mutant import Mutant
 from tests.support.command import okverify
 
 KEY_STATEMENTS = ["lemma-1", "lemma-8", "lemma-16", "property-18", "lemma-20", "lemma-26", "lemma-27"]

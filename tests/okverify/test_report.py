@@ -10,10 +10,10 @@ import pytest
 import checkers.proofs
 from checkers import catalogue
 from okverify import run
-from okverify.campaigns import run_campaign
-from okverify.errata.catalogue import ERRATA, replay_all
-from okverify.mutants import hunt
-from okverify.mutants.catalogue import MUTANTS
+from okverify.evidence.campaigns import run_campaign
+from okverify.evidence.errata.catalogue import ERRATA, replay_all
+from okverify.evidence.mutants import hunt
+from okverify.evidence.mutants.catalogue import MUTANTS
 from okverify.reports import compliance, entries, evidence, report_files, words
 from tests.support.builders import on_a_line
 from tests.support.command import okverify

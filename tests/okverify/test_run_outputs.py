@@ -10,11 +10,11 @@ import pytest
 
 from okverify import load, run
 from okverify.formats import from_document
+from okverify.formats.plain_text import printable
 from okverify.reports import run_map
 from okverify.reports.assignments import assignments_csv
 from okverify.reports.drawing import scaled
 from okverify.reports.run_page import run_page
-from okverify.terminal import printable
 from tests.support.builders import line_document, on_a_line
 from tests.support.command import okverify
 from tests.support.pages import AWKWARD, Page, assert_sound, in_chromium

@@ -4,7 +4,7 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.internal.conjecture.data import ConjectureData
 
-from okverify.campaigns.sampling import sample
+from okverify.evidence.campaigns.sampling import sample
 
 
 def test_a_steered_run_leaves_none_of_its_examples_in_memory():

@@ -12,7 +12,7 @@ from algorithms.model.numbers import Q
 from checkers import constants
 from checkers.matroids import rank_function
 from okverify import from_document, run, strategies
-from okverify.campaigns.sampling import INDEPENDENT, independent
+from okverify.evidence.campaigns.sampling import INDEPENDENT, independent
 from okverify.strategies.constraints import MATROID_KINDS
 from okverify.strategies.families import allotment
 from okverify.strategies.geometry import METRIC_KINDS, on_a_line

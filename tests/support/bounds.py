@@ -5,10 +5,10 @@ from fractions import Fraction
 from unittest import mock
 
 from algorithms import evaluation
-from algorithms.bounds import prove, tree
 from algorithms.control import Control
 from algorithms.model.numbers import ZERO
-from algorithms.search import completed
+from algorithms.solver import completed
+from algorithms.solver.bounds import prove, tree
 from checkers.auditor import Auditor
 from okverify.formats import from_document
 

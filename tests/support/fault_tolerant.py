@@ -1,12 +1,12 @@
 """The fault-tolerant stages and their checks, without the search and the bound around them."""
 
-from algorithms import evaluation, fault_tolerant, search
+from algorithms import evaluation, fault_tolerant, solver
 from algorithms.control import Control
 from algorithms.metric import make_metric
 from algorithms.model.bound import Bound, Leaf
 from algorithms.model.numbers import ZERO
 from algorithms.model.records import Attempt, Enumerated
-from algorithms.search import local
+from algorithms.solver.search import local
 from checkers.auditor import audit
 from tests.support import brute
 
@@ -34,7 +34,7 @@ def enumerated(instance):
 
 def judged(instance, records):
     """The verdicts by id, and the branches. A trivial bound and any answer make the records a whole run."""
-    answer = search.Stages().final_answer(instance, tuple(range(instance.k)))
+    answer = solver.Stages().final_answer(instance, tuple(range(instance.k)))
     auditor = audit(instance, [*records, Bound(ZERO, (Leaf(ZERO),)), answer])
     return {each.id: each for each in auditor.verdicts()}, auditor.branches
 

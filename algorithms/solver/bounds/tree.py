@@ -1,0 +1,179 @@
+"""Branch and bound, best case first, and the proof that its tree amounts to."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+from msgspec.structs import replace
+
+from algorithms.model.bound import MOST_CANDIDATES, AnyStep, CostSplit, Enumeration, FacilitySplit, Lagrangian, Leaf
+from algorithms.solver.bounds.cases import Case, Floats
+from algorithms.solver.bounds.constraints import Independence
+from algorithms.solver.bounds.effort import Effort
+from algorithms.solver.bounds.exact import Exact, Multipliers
+
+Start = TypeVar("Start")
+
+_ENUMERATED_ENTRIES = 1_000_000
+"""Up to this many distances, trying every completion is no dearer than a relaxation or two."""
+_INDEPENDENCE_TESTS = 128
+
+
+@dataclass(frozen=True)
+class Proposal(Generic[Start]):
+    multipliers: Multipliers
+    value: float
+    """The lower it is, the sooner the halves of the case are taken up."""
+    openness: Floats
+    """y: the relaxation's fractional solution."""
+    start: Start
+    """From where to bound a part of the case."""
+    split: CostSplit | None = None
+    """None if a facility is the better thing to split on."""
+
+
+class Relaxer(Protocol[Start]):
+    def cutoff(self) -> int:
+        """The bound at which a case is done."""
+
+    def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]: ...
+
+
+@dataclass
+class _Stage:
+    relaxation: Lagrangian
+    bound: int
+    excluded: int | None = None
+    """The bound on the solutions that its decisions leave out, if it makes any."""
+
+
+@dataclass
+class _Node:
+    bound: int
+    stages: list[_Stage] = field(default_factory=list)
+    ending: FacilitySplit | CostSplit | Enumeration | None = None
+    halves: list["_Node"] = field(default_factory=list)
+    cheapest: int | None = None
+
+
+class Tree(Generic[Start]):
+    def __init__(self, effort: Effort, relaxer: Relaxer[Start], case: Case, start: Start) -> None:
+        self._effort, self._exact, self._relaxer = effort, effort.exact, relaxer
+        self._root = _Node(0)
+        self._order = itertools.count()
+        self._waiting = [(0.0, next(self._order), 0, self._root, case, start)]
+        self.cases = 0
+
+    def finished(self) -> bool:
+        while self._waiting and self._waiting[0][3].bound >= self._relaxer.cutoff():
+            heapq.heappop(self._waiting)
+        return not self._waiting
+
+    def frontier(self) -> int:
+        """The bound on the case that comes next."""
+        return self._waiting[0][3].bound
+
+    def grow(self) -> None:
+        """Bound the next case, then end it or split it."""
+        _, _, depth, node, case, start = heapq.heappop(self._waiting)
+        self.cases += 1
+        while not is_small(self._exact, case):
+            proposal = self._relaxer.propose(case, start, depth)
+            narrowed, start = self._relaxed(node, case, proposal.multipliers), proposal.start
+            if node.bound >= self._relaxer.cutoff():
+                return
+            shrunk = len(narrowed.free) < 0.6 * len(case.free) or len(narrowed.opened) > 2 + len(case.opened)
+            if is_small(self._exact, narrowed) or (shrunk and not self._effort.spent()):
+                case = narrowed
+                continue
+            openness = proposal.openness[len(case.opened) :][case.free.searchsorted(narrowed.free)]
+            for half in self._split(node, narrowed, proposal.split, openness):
+                node.halves.append(_Node(node.bound))
+                heapq.heappush(
+                    self._waiting, (proposal.value, next(self._order), depth + 1, node.halves[-1], half, start)
+                )
+            return
+        node.cheapest = self._effort.enumerate(case)
+        node.ending = Enumeration(len(case.free), None if node.cheapest is None else node.cheapest * self._exact.unit)
+
+    def _relaxed(self, node: _Node, case: Case, multipliers: Multipliers) -> Case:
+        """Note what the multipliers prove, and decide the facilities whose other choice they rule out."""
+        exact, scale, cutoff = self._exact, multipliers.scale, self._relaxer.cutoff()
+        relaxation, rebate = exact.relax(case, multipliers)
+        self._effort.work += 500 + exact.clients * len(multipliers.tops) * (1 + len(case.alive) / 300)
+        value = relaxation.revenue - relaxation.rebate
+        stage = _Stage(relaxation, exact.rounded_up(value, scale))
+        node.stages.append(stage)
+        node.bound = max(node.bound, stage.bound)
+        losses = abs(rebate.surplus)
+        decided = losses > int((cutoff - exact.grid) * scale // 1) - value
+        if node.bound >= cutoff or not decided.any():
+            return case
+        opens = tuple(case.free[decided & (rebate.surplus > 0)].tolist())
+        closes = tuple(case.free[decided & (rebate.surplus < 0)].tolist())
+        if not opens and len(closes) < 0.05 * len(case.free):
+            # Too few to be worth the multipliers' place in the proof.
+            return case
+        stage.relaxation = replace(relaxation, opens=opens, closes=closes)
+        stage.excluded = exact.rounded_up(value + int(losses[decided].min()), scale)
+        return exact.constraint.decide(case, opens, closes)
+
+    def _split(self, node: _Node, case: Case, split: CostSplit | None, openness: Floats) -> tuple[Case, Case]:
+        if split is not None:
+            node.ending = split
+            return case.split_by_cost(split.count, split.threshold)
+        facility = int(case.free[np.argmin(np.where(openness > 0, abs(openness - 0.5), 1))])
+        node.ending = FacilitySplit(facility)
+        decide = self._exact.constraint.decide
+        return decide(case, opens=[facility]), decide(case, closes=[facility])
+
+    def proof(self) -> tuple[int | None, list[AnyStep]]:
+        """The bound, None if there is no solution, and its proof, cut back to the steps that this bound needs."""
+        needed = min(self._bounds(), default=math.inf)
+        steps: list[AnyStep] = []
+        bounds: list[int] = []
+        waiting = [self._root]
+        if needed <= 0:
+            return 0, [Leaf(0 * self._exact.unit)]
+        while waiting:
+            node = waiting.pop()
+            for stage in node.stages:
+                if stage.bound >= needed:
+                    steps += [replace(stage.relaxation, opens=(), closes=()), Leaf(stage.bound * self._exact.unit)]
+                    bounds.append(stage.bound)
+                    break
+                if stage.excluded is not None:
+                    steps.append(stage.relaxation)
+                    bounds.append(stage.excluded)
+            else:
+                assert node.ending is not None, "a case without an ending has reached the bound on its way"
+                steps.append(node.ending)
+                bounds += [] if node.cheapest is None else [node.cheapest]
+                waiting += node.halves[::-1]
+        return min(bounds, default=None), steps
+
+    def _bounds(self) -> list[int]:
+        bounds, nodes = [], [self._root]
+        for node in nodes:
+            nodes += node.halves
+            bounds += [stage.excluded for stage in node.stages if stage.excluded is not None]
+            if node.ending is None:
+                bounds.append(node.bound)
+            elif node.cheapest is not None:
+                bounds.append(node.cheapest)
+        return bounds
+
+
+def is_small(exact: Exact, case: Case) -> bool:
+    """Whether to try every completion."""
+    constraint = exact.constraint
+    candidates = constraint.candidates(case)
+    # Tests of independence are slow, but still the better way where floats may not tell the costs apart.
+    sparing = isinstance(constraint, Independence) and exact.dearest < 2**50 * exact.spacing
+    if candidates > (_INDEPENDENCE_TESTS if sparing else MOST_CANDIDATES):
+        return False
+    size = constraint.vacancies(case) + exact.most_needed
+    return candidates == 1 or candidates * exact.clients * (size + 6) <= _ENUMERATED_ENTRIES

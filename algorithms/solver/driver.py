@@ -1,0 +1,86 @@
+"""From an instance to its best answer and a proven bound."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from algorithms import evaluation
+from algorithms.control import Control
+from algorithms.model.bound import Bound
+from algorithms.model.instance import Instance
+from algorithms.model.numbers import ZERO, Q
+from algorithms.model.records import Answer
+from algorithms.solver import bounds
+from algorithms.solver.search.local import Searcher
+
+
+@dataclass(frozen=True)
+class Solved:
+    open: tuple[int, ...]
+    bound: Bound
+
+
+def _by_cbc(instance: Instance, incumbent: tuple[int, ...], control: Control) -> tuple[int, ...] | None:
+    from algorithms.solver.search.cbc import best_by_cbc
+
+    return best_by_cbc(instance, incumbent, control)
+
+
+@dataclass(frozen=True)
+class Stages:
+    local_search: Callable[[Searcher], tuple[int, ...]] = Searcher.start
+    mixed_integer: Callable[[Instance, tuple[int, ...], Control], tuple[int, ...] | None] = _by_cbc
+    lower_bound: Callable[..., tuple[tuple[int, ...], Bound]] = bounds.prove
+    final_answer: Callable[[Instance, Iterable[int]], Answer] = evaluation.answer
+
+
+def solve(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved:
+    """The best answer found, and a bound. When time runs out both are still valid."""
+    return _bounded(Searcher(instance, seed, control), stages, gap)
+
+
+def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved:
+    """The optimum, whatever `gap` allows. Only the bound says that it is proven: time may have run out."""
+    searcher = Searcher(instance, seed, control)
+    first = _bounded(searcher, stages, None)
+    if _within(searcher, first.bound, ZERO):
+        control.report("the bound proves the optimum, so CBC is not needed")
+        return first
+    if control.expired():
+        return first
+    # CBC works in floats, so its answer is only a rival, and it must leave time for the proof.
+    if rival := stages.mixed_integer(instance, first.open, _HalfOf(control)):
+        searcher.offer(rival)
+    if _within(searcher, first.bound, ZERO):
+        return Solved(searcher.best, first.bound)
+    opened, bound = stages.lower_bound(instance, searcher.best, searcher.improve, gap=ZERO, control=control)
+    return Solved(searcher.offer(opened), max(bound, first.bound, key=lambda each: each.value))
+
+
+def _bounded(searcher: Searcher, stages: Stages, gap: Q | None) -> Solved:
+    """A quick search, the bound, and a longer search only if the bound leaves room for a better answer."""
+    incumbent = searcher.offer(stages.local_search(searcher))
+    opened, bound = stages.lower_bound(
+        searcher.instance, incumbent, searcher.improve, gap=gap, control=searcher.control
+    )
+    searcher.offer(opened)
+    if not searcher.deepened and not _within(searcher, bound, gap or ZERO):
+        searcher.deepen()
+    return Solved(searcher.best, bound)
+
+
+def _within(searcher: Searcher, bound: Bound, gap: Q) -> bool:
+    return searcher.cost is not None and searcher.cost - bound.value <= gap * searcher.cost
+
+
+class _HalfOf(Control):
+    """Half the time that is left. It also ends when the whole is stopped."""
+
+    def __init__(self, whole: Control) -> None:
+        super().__init__(whole.remaining() / 2, whole.report)
+        self._whole = whole
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self._whole.remaining())
+
+    def expired(self) -> bool:
+        return super().expired() or self._whole.expired()

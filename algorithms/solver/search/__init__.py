@@ -1,0 +1,1 @@
+"""Local search for good answers. docs/search.md describes the method."""

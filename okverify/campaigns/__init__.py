@@ -1,7 +1,0 @@
-"""Seeded campaigns of generated instances, each run through the algorithms and all the checkers."""
-
-from okverify.campaigns.running import probe, run_campaign
-from okverify.campaigns.storage import load_campaign
-from okverify.campaigns.summary import Campaign
-
-__all__ = ["Campaign", "load_campaign", "probe", "run_campaign"]

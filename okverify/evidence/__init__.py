@@ -1,0 +1,1 @@
+"""What is known about the paper: campaigns, seeded faults and errata."""

@@ -1,0 +1,1 @@
+"""One run: its execution, its result, its summary and its certificate."""
