@@ -22,8 +22,9 @@ from checkers.findings import Check, require
 from checkers.verdicts import Verdict, violations
 from okverify import formats
 from okverify.formats.files import PathLike
+from okverify.runs.fingerprint import checkers_version
 from okverify.runs.results import Result, assemble, verdict_json
-from okverify.runs.saving import FORMAT, digest
+from okverify.runs.saving import FIRST_FORMAT, FORMAT, digest
 from okverify.runs.summary import check_summary
 
 _KEYS = ("format", "instance", "result", "records")
@@ -38,6 +39,12 @@ _VOUCHERS = {
     "reference": "solution.reference",
     "rounding": "solution.rounding",
 }
+_TALLIES = ("claims", "branches")
+"""These say what the writer's checkers saw. Other checkers see other things, and report only their own."""
+_IN_EVERY_RELEASE = (
+    *("problem", "open", "cost", "lower_bound", "optimal", "assignments", "service_costs", "outliers"),
+    *("reference", "rounding", "against", "notices"),
+)
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -98,7 +105,7 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
     notices = stated.get("notices")
     result = assemble(auditor, records, map(str, notices) if isinstance(notices, list) else ())
     if result:
-        objections += _differences(stated, result)
+        objections += _differences(stated, result, document.get("checkers") == checkers_version())
         result = _with_metric_notice(result, auditor.fact(MetricChoice))
     if document.get("digest") != digest(document):
         objections.append((RECORDS, require(False, "the instance, records and notices that were saved (by digest)")))
@@ -109,14 +116,14 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
 
 def _require_outline(document: Any, name: str) -> None:
     found = document.get("format") if isinstance(document, dict) else None
-    if found != FORMAT:
+    if found not in (FIRST_FORMAT, FORMAT):
         if isinstance(found, str) and found.startswith("okverify-certificate/"):
             raise InputError(f'{name}: its format is "{found}", and this release reads "{FORMAT}": upgrade okverify')
         raise InputError(f"{name}: this is no certificate; `okverify run FILE --certificate PATH` writes one")
     for key, kind in zip(_KEYS, (str, dict, dict, list), strict=True):
         if not isinstance(document.get(key), kind):
             raise InputError(f'{name}: "{key}" is missing, or is not {"a list" if kind is list else "an object"}')
-    if unknown := sorted(document.keys() - {*_KEYS, "digest"}):
+    if unknown := sorted(document.keys() - {*_KEYS, "digest", *(["checkers"] if found == FORMAT else [])}):
         raise InputError(f'{name}: "{unknown[0]}" is no part of a certificate')
 
 
@@ -140,10 +147,12 @@ def _with_metric_notice(result: Result, choice: MetricChoice | None) -> Result:
     return dataclasses.replace(result, notices=(*result.notices, notice))
 
 
-def _differences(stated: Mapping[str, Any], result: Result) -> Iterator[tuple[str, Check]]:
+def _differences(stated: Mapping[str, Any], result: Result, same_checkers: bool) -> Iterator[tuple[str, Check]]:
     """Where the certificate's own result departs from what its records show."""
     derived = result.to_json()
     for key in sorted(derived.keys() | stated.keys()):
+        if not same_checkers and (key in _TALLIES or key not in {*stated, *_IN_EVERY_RELEASE}):
+            continue
         if key in stated and key in derived and _canonical(stated[key]) == _canonical(derived[key]):
             continue
         if key == "claims" and result.violations:

@@ -10,6 +10,7 @@ import pytest
 
 import okverify
 from okverify.runs import certificates, saving
+from okverify.runs.fingerprint import source_digest
 from tests.support.builders import on_a_line
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -89,6 +90,37 @@ def test_a_changed_verdict_is_rejected_by_name():
     entry = document["result"]["claims"][10]
     entry["checks"] += 1
     assert objections(document) == {entry["id"]}
+
+
+def written_by_other_checkers():
+    document = certificate()
+    document["checkers"] = "0" * 16
+    document["result"]["claims"][10]["checks"] += 1
+    document["result"]["claims"].pop()
+    document["result"]["branches"] = []
+    return document
+
+
+def test_counts_are_compared_only_with_the_checkers_that_wrote_them():
+    document = written_by_other_checkers()
+    assert objections(document) == set()
+    assert certificates.check_document(document, "test").result.to_json() == certificate()["result"]
+
+
+@pytest.mark.parametrize(("key", "claim"), [("cost", "solution.cost"), ("optimal", "bound.value")])
+def test_the_evidence_binds_whichever_checkers_wrote_it(key, claim):
+    changed, lacking = written_by_other_checkers(), written_by_other_checkers()
+    changed["result"][key] = "1"
+    del lacking["result"][key]
+    assert objections(changed) == objections(lacking) == {claim}
+
+
+def test_the_version_of_the_checkers_ignores_line_endings(tmp_path, monkeypatch):
+    for name, text in ("unix", b"a = 1\n"), ("windows", b"a = 1\r\n"), ("edited", b"a = 2\n"):
+        (tmp_path / f"{name}_package").mkdir()
+        (tmp_path / f"{name}_package" / "__init__.py").write_bytes(text)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert source_digest("unix_package") == source_digest("windows_package") != source_digest("edited_package")
 
 
 def test_the_digest_covers_what_no_claim_speaks_of():

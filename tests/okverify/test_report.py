@@ -299,7 +299,7 @@ def test_gather_adds_only_what_is_missing(small, folder, tmp_path):
         ("[1", [], "not valid JSON"),
         ("[]", [], "this is no evidence"),
         ('{"format": "okverify-compliance/1", "errata": []}', [], "this is no evidence"),
-        ('{"format": "okverify-certificate/2"}', [], "upgrade okverify"),
+        ('{"format": "okverify-certificate/99"}', [], "upgrade okverify"),
         ('{"mutants": [{"id": "a"}]}', [], "missing required field `problem`"),
         ('{"mutants": [{"id": "a", "problem": "robust", "caught_by": ["lemma-99"]}]}', [], "no statement"),
         ('{"mutants": []}', ["--examples", 5], "needs --gather"),

@@ -2,12 +2,12 @@
 
 import functools
 import hashlib
-import importlib
 import inspect
 from importlib import metadata
 from pathlib import Path
 
 from okverify.evidence.campaigns.judging import Variant
+from okverify.runs.fingerprint import source_digest, source_text
 from okverify.runs.variants import replacements
 
 _LIBRARIES = ("okverify", "hypothesis", "highspy")
@@ -19,13 +19,8 @@ def _releases() -> dict[str, str]:
     return {name: metadata.version(name) for name in _LIBRARIES}
 
 
-@functools.cache
 def _own_source() -> bytes:
-    digest = hashlib.sha256()
-    for package in _PACKAGES:
-        for path in sorted(Path(importlib.import_module(package).__path__[0]).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.digest()
+    return source_digest(*_PACKAGES).encode()
 
 
 def versions(variant: Variant) -> dict[str, str]:
@@ -38,5 +33,5 @@ def versions(variant: Variant) -> dict[str, str]:
             digest.update(f"{function.__qualname__}:{function.__code__.co_firstlineno}".encode())
         file = getattr(inspect.getmodule(function), "__file__", None)
         if file and Path(file).is_file():
-            digest.update(Path(file).read_bytes())
+            digest.update(source_text(Path(file)))
     return _releases() | {"source": digest.hexdigest()[:16]}
