@@ -52,5 +52,5 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,cluster,cvc5]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,cluster,cvc5,geo,mip]'
 	touch $@

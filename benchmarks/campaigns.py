@@ -9,7 +9,7 @@ import tempfile
 import time
 from typing import Any, NamedTuple
 
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER
 
 
 class Measured(NamedTuple):
@@ -46,7 +46,7 @@ def main() -> None:
     examples = parser.parse_args().examples
 
     print(f"{examples} examples per problem, of up to 8 sites and 16 clients")
-    for problem in Problem:
+    for problem in PAPER:
         alone = fuzz("--problem", problem, "--examples", examples)
         print(f"  {problem:<16}{alone.examples / alone.cpu:6.1f} examples per CPU second", flush=True)
 

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from algorithms.model.bound import Bound
+from algorithms.model.bound import Bound, Infeasible
 from algorithms.model.instance import Instance
-from algorithms.model.metric_record import MetricChoice
 from algorithms.model.records import Answer, Attempt, Enumerated, Record, Reference, Rounding, Stopped
 from checkers import catalogue, registry, shapes
 from checkers.findings import Check, Reached, Skip, require
@@ -16,7 +15,7 @@ from checkers.verdicts import Tally, Verdict
 
 _T = TypeVar("_T")
 
-_FIRST: set[type[Record]] = {MetricChoice}
+_ENDINGS: set[type[Record]] = {Answer, Infeasible}
 RECORDS = "input.records"
 NO_REFERENCE = "enumerated guesses have no reference solution"
 NOT_REACHED = "the run stopped before this stage"
@@ -83,7 +82,7 @@ class Auditor:
     def verdicts(self) -> list[Verdict]:
         """The verdict on every claim of the problem, once all records are in."""
         ending: dict[str, Tally] = defaultdict(Tally)
-        if self._last is not Answer:
+        if self._last not in _ENDINGS:
             self._report_missing({Answer}, "the end", ending)
         verdicts = []
         for claim in catalogue.claims(self.instance.problem):
@@ -106,7 +105,7 @@ class Auditor:
         """Why no record came for a claim. None if the run simply had no use for one."""
         if Stopped in self._facts:
             return NOT_REACHED
-        if self._tallies[RECORDS].violation or self._last is not Answer:
+        if self._tallies[RECORDS].violation or self._last not in _ENDINGS:
             return _UNREADABLE.reason
         if Attempt in self._facts and id in self._claims_on({Reference}):
             return NO_REFERENCE
@@ -117,7 +116,7 @@ class Auditor:
 
     def _successors(self, kind: type[Record] | None) -> set[type[Record]]:
         """A run has a reference or attempts, never both. Only `Enumerated` ends the attempts, as it bears the ratio."""
-        following = registry.SUCCESSORS[self.instance.problem, kind] if kind else _FIRST
+        following = registry.SUCCESSORS[self.instance.problem, kind]
         if Reference in self._seen or self.instance.start:
             return following - _ENUMERATION
         return following - {Bound} if Attempt in self._seen and kind is Rounding else following
@@ -135,7 +134,7 @@ class Auditor:
 
     def _check_place(self, kind: type[Record], tallies: dict[str, Tally]) -> None:
         allowed = self._successors(self._last)
-        if kind in allowed or (kind is Stopped and self._last not in (Stopped, Bound, Answer)):
+        if kind in allowed or (kind is Stopped and self._last not in (Stopped, Bound, *_ENDINGS)):
             tallies[RECORDS].count(require(True, "records in order"))
         else:
             self._report_missing(allowed, kind.__name__, tallies)

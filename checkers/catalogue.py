@@ -4,7 +4,7 @@ import functools
 import importlib
 from dataclasses import dataclass
 
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from checkers import registry
 from checkers.registry import FAULT_TOLERANT, ITERATIVE, ROBUST, SPARSIFIED, Claim, Problems
 
@@ -67,7 +67,7 @@ _CORE_CASES = ("I", "II.A", "II.B", "II.C", "III.A.1", "III.A.2", "III.A.3", "II
 BRANCHES: dict[str, Problems] = {
     **dict.fromkeys(("preselect.star", "preselect.ball"), SPARSIFIED),
     "radii.remap": ROBUST,
-    "lp.fractional": tuple(Problem),
+    "lp.fractional": PAPER,
     **dict.fromkeys(("round.full", "round.shrink", "round.evict", "round.blocked", "finish.integral"), ITERATIVE),
     **dict.fromkeys(("finish.one-fractional", "finish.two-fractional"), SPARSIFIED),
     **dict.fromkeys(("finish.far-clients", "finish.near-clients"), SPARSIFIED),

@@ -13,11 +13,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
+from algorithms.model.instance import PAPER as PAPER
 from algorithms.model.instance import Problem
 from algorithms.model.records import Record
 from checkers.findings import Finding, Skip
 
 ALL = tuple(Problem)
+GENERAL = (Problem.GENERAL,)
 ROBUST = (Problem.ROBUST,)
 MATROID = (Problem.MATROID,)
 KNAPSACK = (Problem.KNAPSACK,)
@@ -107,6 +109,12 @@ def sequence(problems: Problems, *steps: Kinds) -> None:
     for before, after in itertools.pairwise(steps):
         for key in itertools.product(problems, _each(before)):
             SUCCESSORS[key].update(_each(after))
+
+
+def opening(problems: Problems, kinds: Kinds) -> None:
+    """Let a run begin with these records."""
+    for problem in problems:
+        SUCCESSORS[problem, None].update(_each(kinds))
 
 
 def _each(kinds: Kinds) -> tuple[type[Record], ...]:

@@ -2,21 +2,32 @@
 
 The proof is a tree of cases, written as a list of steps in depth-first order. Each step applies to the current case,
 at first that of all solutions. A split goes on with its first half; the second half waits until the first has ended.
+
+A *level* is a client's cost in the unit of the distances. Under a radius, and for the fewest sites, every usable pair
+is at level 0 and the unit is 1. An unreached client is above every level. Demand is counted in the study's grain.
 """
 
 from typing import TypeAlias
 
+import msgspec
+
 from algorithms.model.numbers import Q
-from algorithms.model.records import Data, Facility, Index, Record
+from algorithms.model.records import Client, Data, Facility, Index, Record
 
 ByClient: TypeAlias = str
 """Non-negative integers, separated by spaces: one for each client, or one for them all.
 
-A large proof holds millions, which as tuples would take seven times the memory.
+A large proof holds millions, which as tuples would take seven times the memory. Those of a client with no demand
+count as 0.
 """
+
+Couples: TypeAlias = str
+"""Non-negative integers, separated by spaces and taken two at a time."""
 
 MOST_CANDIDATES = 4096
 """The most sets of facilities that one `Enumeration` may ask the checker to look at."""
+MOST_CHOICES = 2**16
+"""The most ways in which a client may take its facilities from the rungs of a ladder."""
 
 
 class Step(Data, frozen=True, tag=True, tag_field="step"):
@@ -30,11 +41,11 @@ class FacilitySplit(Step, frozen=True):
 
 
 class CostSplit(Step, frozen=True):
-    """Fewer than `count` clients, outliers included, cost more than `threshold`; or else at least that many do."""
+    """Less than `count` of the demand, outliers included, costs more than `threshold`; or else at least that much."""
 
     count: Index
     threshold: Index
-    """In the unit of the distances."""
+    """A level."""
 
 
 class Band(Data, frozen=True):
@@ -42,16 +53,28 @@ class Band(Data, frozen=True):
 
     top: Index
     slopes: ByClient
-    """u: what a client is charged for each unit of its cost that lies in this band."""
+    """u: what a client is charged for each unit of its cost that lies in this band. It includes the demand."""
 
 
-class Lagrangian(Step, frozen=True):
+class Cut(Data, frozen=True):
+    """A Chvatal-Gomory cut, which holds for every set of facilities.
+
+    A row names a client that needs one facility, and a level: the client costs more, or a facility within the level
+    is open. So the rows whose clients cost more, plus for each open facility the rows that it serves over `divisor`,
+    rounded up, come to at least the number of rows over `divisor`, rounded up.
+    """
+
+    rows: tuple[tuple[Client, Index], ...]
+    divisor: Index = 2
+
+
+class Lagrangian(Step, frozen=True, omit_defaults=True):
     """Lagrange multipliers: no solution of the case costs less than (revenue - rebate) / scale. The case goes on."""
 
     free: Index
     """How many facilities the case leaves undecided."""
     scale: Q
-    """The slope that stands for a weight of 1."""
+    """The slope that stands for a weight of 1 on a demand of 1. At 0, revenue above the rebate leaves no solution."""
     bands: tuple[Band, ...]
     prices: ByClient
     """lambda: the multiplier of a client's need for facilities."""
@@ -61,6 +84,14 @@ class Lagrangian(Step, frozen=True):
     """The same multipliers bound the solutions that open any of these, which so leave the case."""
     opens: tuple[Facility, ...] = ()
     """Likewise for the solutions that close any of these."""
+    cuts: Couples = ""
+    """The position of a cut among those of the proof, and its multiplier."""
+    ladders: dict[Client, Couples] = msgspec.field(default_factory=dict)
+    """Rising levels, each with what the client saves at a facility within it and beyond the level before.
+
+    Such a client saves nothing else. Its price counts once, and is at most its charge plus its savings, whichever
+    rungs its facilities lie on.
+    """
 
 
 class Enumeration(Step, frozen=True):
@@ -75,8 +106,8 @@ class Enumeration(Step, frozen=True):
 class Leaf(Step, frozen=True):
     """Ends a case with the best of the relaxations on the way to it."""
 
-    value: Q
-    """In the user's numbers."""
+    value: Q | None
+    """In the user's numbers. None if they leave no solution."""
 
 
 AnyStep: TypeAlias = FacilitySplit | CostSplit | Lagrangian | Enumeration | Leaf
@@ -86,3 +117,11 @@ class Bound(Record, frozen=True):
     value: Q
     """No feasible solution costs less, in the user's numbers."""
     proof: tuple[AnyStep, ...]
+    cuts: tuple[Cut, ...] = ()
+
+
+class Infeasible(Record, frozen=True):
+    """No case of this proof has a solution. It stands in the place of the bound and the answer."""
+
+    proof: tuple[AnyStep, ...]
+    cuts: tuple[Cut, ...] = ()

@@ -11,3 +11,7 @@ class InputError(OkverifyError, ValueError):
 
 class InfeasibleError(OkverifyError):
     """The instance is well formed and has no solution."""
+
+
+class OutOfTimeError(OkverifyError):
+    """The run was stopped before it had found a solution, or proved that there is none."""

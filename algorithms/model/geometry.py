@@ -24,6 +24,8 @@ class Distances:
     values: Integers
     """Non-negative, a row per client and a column per facility."""
     unit: Q
+    absent: int | None = None
+    """The value that stands for a pair that does not exist, above all others. None if every pair exists."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,15 @@
-"""An instance of one of the four problems. Facilities and clients are indices into its lists of ids."""
+"""An instance of one of the paper's problems, or a general study. Facilities and clients are indices into its ids."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
+from typing import Any
 
 from algorithms.model.geometry import Distances, Geometry
 from algorithms.model.matroids import Matroid
-from algorithms.model.numbers import Q, text
+from algorithms.model.numbers import ONE, ZERO, Q, text
+from algorithms.model.study import Study, tiers_of
 
 
 class Problem(StrEnum):
@@ -14,6 +17,11 @@ class Problem(StrEnum):
     MATROID = "matroid"
     KNAPSACK = "knapsack"
     FAULT_TOLERANT = "fault-tolerant"
+    GENERAL = "general"
+    """Any other study. The paper's stages and lemmas do not apply."""
+
+
+PAPER = (Problem.ROBUST, Problem.MATROID, Problem.KNAPSACK, Problem.FAULT_TOLERANT)
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class Start:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Instance:
-    """Valid and feasible by the time it is built. Only a start's feasibility for its LP is still open."""
+    """Valid by the time it is built, and feasible unless it is general. A start's feasibility is still open."""
 
     problem: Problem
     facilities: tuple[str, ...]
@@ -62,34 +70,71 @@ class Instance:
     geometry: Geometry | None = None
     """None if only the distances from clients to facilities were given."""
     weights: tuple[Q, ...]
-    """w: non-negative and non-increasing, one for each served client."""
+    """w: non-negative and non-increasing, one for each served client. Empty if general: see `study`."""
     parameters: Parameters
     k: int | None = None
-    """From 1 to the number of facilities. None for knapsack; with a matroid it is optional, and truncates it."""
+    """From 1 to the number of facilities. None with a budget; with a matroid it is optional, and truncates it.
+
+    A study of opening costs or of the fewest sites may have no limit at all.
+    """
     requirements: tuple[int, ...] | None = None
-    """r, by client: fault-tolerant only."""
+    """r, by client: with backups only."""
     costs: tuple[Q, ...] | None = None
-    """By facility: knapsack only."""
+    """By facility: with a budget or opening costs only."""
     budget: Q | None = None
     matroid: Matroid | None = None
+    general: Study | None = None
+    """Present just when the problem is general."""
+    plan: tuple[int, ...] | None = None
+    """Facilities, in order, whose cost is reported beside the best. They need not meet the limit."""
     reference: GivenReference | None = None
     start: Start | None = None
     notices: tuple[str, ...] = ()
     """What the user should know about how the input was read. They are not saved with the instance."""
+    read: Mapping[str, Any] = field(default_factory=dict)
+    """Where each part came from, and the columns not used, as JSON values. Not saved with the instance either."""
 
     def __repr__(self) -> str:
-        facts = {"k": self.k, "outliers": self.outliers or None, "budget": self.budget and text(self.budget)}
+        facts = {
+            "k": self.k,
+            "outliers": text(self.study.allowance) if self.study.allowance else None,
+            "budget": self.budget and text(self.budget),
+        }
         details = "".join(f", {name}={value}" for name, value in facts.items() if value is not None)
         return f"<Instance: {self.problem}, {len(self.facilities)} facilities, {len(self.clients)} clients{details}>"
 
     @property
     def served(self) -> int:
-        """m, the number of clients to serve."""
+        """m, the number of clients to serve, in the paper's problems."""
         return len(self.weights)
 
     @property
     def outliers(self) -> int:
+        """In the paper's problems."""
         return len(self.clients) - self.served
+
+    @cached_property
+    def study(self) -> Study:
+        """Any problem in the general terms."""
+        return self.general or Study(allowance=Q(self.outliers), tiers=tiers_of(self.weights))
+
+    @cached_property
+    def total_demand(self) -> Q:
+        return sum(self.study.demands, ZERO) if self.study.demands else Q(len(self.clients))
+
+    @property
+    def opens_exactly_k(self) -> bool:
+        return self.k is not None and (self.matroid is None or self.study.add_costs)
+
+    @property
+    def longest_usable(self) -> int | None:
+        """A pair with a greater value in `distances` cannot be used. None if all can."""
+        limit, absent = self.study.max_distance, self.distances.absent
+        limits = [] if limit is None else [int(limit // self.distances.unit)]
+        return min(limits if absent is None else [*limits, absent - 1], default=None)
+
+    def demand(self, client: int) -> Q:
+        return self.study.demands[client] if self.study.demands else ONE
 
     def requirement(self, client: int) -> int:
         return self.requirements[client] if self.requirements else 1

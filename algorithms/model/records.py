@@ -1,4 +1,4 @@
-"""The records that all four problems share. Those of one stage stand in a module of their own.
+"""The records that all problems share. Those of one stage stand in a module of their own.
 
 A record is what a stage hands to the checkers, and the saved records are the certificate. So a record holds only
 tuples, dicts, plain `int`, `bool`, `str`, `Q` and other `Data`, and no value that nothing checks.
@@ -65,5 +65,7 @@ class Answer(Record, frozen=True):
 
     open: tuple[Facility, ...]
     assignments: tuple[tuple[Facility, ...], ...]
-    """By client, nearest first; empty for an outlier."""
+    """By client, nearest first; empty for one that is wholly left out, or unreached."""
     cost: Q
+    unserved: dict[Client, Q] = msgspec.field(default_factory=dict)
+    """In a general study: the positive amounts of demand that are left out, or under a radius have no usable site."""

@@ -1,125 +1,98 @@
 """What Lagrange multipliers prove about a case.
 
-A solution's cost is the sum, over the levels s = 0, 1, 2, ..., of Phi(the number of clients that cost more than s).
-At each level of a band, that is at least the band's intercept plus the slopes of those clients. So the cost is at
-least the intercepts of all levels plus each client's charge: the sum of its slopes over the levels below its cost.
+A solution's cost is the sum, over the levels s = 0, 1, 2, ..., of Phi(the demand that costs more than s). At each level
+of a band, that is at least the band's intercept plus the slopes of those clients. So the cost is at least the
+intercepts of all levels plus each client's charge: the sum of its slopes over the levels below its cost. A cut takes
+its multiplier off the charges above its rows' levels, and pays it back in revenue and gains.
 
-A charge is at least the client's price, once for each facility it needs, less what it saves on that price at every
-open facility. A facility's gain is what all clients save at it. So the cost is at least the revenue (intercepts and
-prices) less the rebate (the most that the facilities of one solution can gain).
+A charge is at least the client's revenue, less what it saves at every open facility. An unreached client saves nothing,
+so what its charge lacks is a slope on one more level, above all others. A facility's gain is what all clients save at
+it, less its opening cost. So the cost is at least the revenue (of intercepts, cuts and clients) less the rebate (the
+most that the facilities of one solution can gain).
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+import functools
+import itertools
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from algorithms.model.bound import ByClient, Lagrangian
-from algorithms.model.numbers import ZERO, Integers, Q
-from checkers.bound.cases import Case, Setting, Unsound
-
-_BLOCK = 2**17
-"""Distances handled at once."""
-
-
-class _Band(NamedTuple):
-    bottom: int
-    top: int
-    slopes: list[int]
-
-
-@dataclass(frozen=True)
-class Rebate:
-    total: int
-    loss_if_open: Callable[[int], int]
-    """By how much, at least, the total falls among the solutions that open a free facility."""
-    loss_if_closed: Callable[[int], int]
+from algorithms.model.bound import MOST_CHOICES, Cut, Lagrangian
+from algorithms.model.numbers import Integers
+from checkers.bound.cases import Case
+from checkers.bound.cuts import inequalities
+from checkers.bound.intercepts import intercept
+from checkers.bound.multipliers import Multipliers, read
+from checkers.bound.near import NearPairs
+from checkers.bound.rebates import Rebate, rebate
+from checkers.bound.savings import Savings
+from checkers.bound.setting import Setting, Unsound
+from checkers.lengths import Indices
 
 
-def evaluate(setting: Setting, case: Case, step: Lagrangian) -> tuple[int, Rebate]:
-    """The revenue and the rebate."""
-    tops = [band.top for band in step.bands]
-    bands = [
-        _Band(bottom, band.top, _integers(setting, band.slopes))
-        for bottom, band in zip([0, *tops], step.bands, strict=False)
-    ]
-    if step.scale <= 0 or any(band.top <= band.bottom for band in bands):
-        raise Unsound("a positive scale and rising bands")
-    if max(setting.needs) > 1 and tops != [setting.dearest]:
-        # Only a linear charge on a sum of distances is the sum of their charges.
-        raise Unsound("one band over all costs, as a client needs several facilities")
-    prices = _integers(setting, step.prices)
-    # Rounding Phi down only weakens the bound.
-    factor = step.scale * setting.weight_unit
-    totals = setting.totals * int(factor.numerator) // int(factor.denominator)
-    revenue = sum(need * price for need, price in zip(setting.needs, prices, strict=True))
-    revenue += sum((band.top - band.bottom) * _intercept(totals, case, band) for band in bands)
-    gains = _gains(setting, sorted(case.opened | case.free), bands, prices)
-    return revenue, (_fractional_knapsack if setting.instance.costs else _greedy_basis)(setting, case, gains)
+class Relaxations:
+    """The Lagrangian steps of one proof."""
+
+    def __init__(self, setting: Setting, cuts: Sequence[Cut] = ()) -> None:
+        self.setting, self._cuts, self._near = setting, inequalities(setting, cuts), NearPairs(setting)
+
+    def evaluate(self, case: Case, step: Lagrangian, *, alone: bool = False) -> tuple[int, Rebate]:
+        """The revenue and the rebate. `alone` says that no other case is waiting, which only saves work."""
+        setting, sites = self.setting, np.array(sorted(case.opened | case.free), np.intp)
+        if alone:
+            self._near.forget(sites)
+        multipliers = read(setting, step, self._cuts)
+        savings, revenues = Savings(setting, multipliers), _revenues(setting, multipliers)
+        revenue = int(revenues.sum()) + sum(weight * cut.least for cut, weight in multipliers.cuts)
+        for bottom, top, slopes in multipliers.bands:
+            revenue += (top - bottom) * intercept(setting, step.scale, slopes, *case.counts(bottom, top, setting.total))
+        if setting.most_unreached:
+            full_charges = sum((top - bottom) * slopes for bottom, top, slopes in multipliers.bands) - savings.in_cuts
+            revenue += intercept(setting, step.scale, np.maximum(revenues - full_charges, 0), 0, setting.most_unreached)
+
+        gains = self._gains(multipliers, savings, sites)
+        if setting.opening:
+            # Rounding a cost down only weakens the bound.
+            rate = step.scale / setting.unit
+            gains = {site: gain - int(setting.opening[site] * rate // 1) for site, gain in gains.items()}
+        return revenue, rebate(setting, case, gains)
+
+    def _gains(self, multipliers: Multipliers, savings: Savings, sites: Indices) -> dict[int, int]:
+        gains = np.zeros(len(self.setting.instance.facilities), multipliers.kind)
+        for pairs in self._near.within(savings.reach(), sites):
+            np.add.at(gains, pairs.sites, savings.at(pairs.clients, pairs.lengths.astype(gains.dtype, copy=False)))
+        for cut, weight in multipliers.cuts:
+            gains[cut.sites] += cut.coefficients.astype(gains.dtype) * weight
+        return dict(zip(sites.tolist(), gains[sites].tolist(), strict=True))
 
 
-def _integers(setting: Setting, text: ByClient) -> list[int]:
-    words, clients = text.split(" "), len(setting.needs)
-    if len(words) not in (1, clients) or not all(map(str.isdecimal, words)):
-        raise Unsound("one non-negative integer, or one for each client")
-    return list(map(int, words)) * (clients // len(words))
+def _revenues(setting: Setting, multipliers: Multipliers) -> Integers:
+    """For each client, a number that its charge plus its savings is at least, if it is reached."""
+    revenues: Integers = multipliers.prices * setting.needs
+    # Only a linear charge on a sum of distances is the sum of their charges, so the first band alone counts for it.
+    _, top, slopes = multipliers.bands[0] if multipliers.bands else (0, 0, np.zeros_like(revenues))
+    capped = (setting.needs > 1) & (revenues > slopes * top)
+    capped[list(multipliers.ladders)] = False
+    if capped.any() and top < setting.dearest:
+        revenues = np.where(capped, slopes * top, revenues)
+    for client, rungs in multipliers.ladders.items():
+        revenues[client] = multipliers.prices[client]
+        if revenues[client] > _least_on_ladder(multipliers, client, rungs, int(setting.needs[client])):
+            raise Unsound("a price that a client's charge and savings reach on any rungs of its ladder")
+    return revenues
 
 
-def _intercept(totals: Integers, case: Case, band: _Band) -> int:
-    """The least of Phi(size of a set of clients) less their slopes, over the sizes that the case allows."""
-    fewest, most = case.counts(band.bottom, band.top, len(band.slopes))
-    steepest = np.array([0, *sorted(band.slopes, reverse=True)], object).cumsum()
-    return int((totals - steepest)[fewest : most + 1].min())
+def _least_on_ladder(multipliers: Multipliers, client: int, rungs: Sequence[tuple[int, int]], need: int) -> int:
+    """Each facility is at least as far as the foot of its rung. One above the ladder saves nothing."""
+    if math.comb(len(rungs) + need, need) > MOST_CHOICES:
+        raise Unsound(f"a ladder that leaves at most {MOST_CHOICES} choices")
+    feet = np.array([0, *(level + 1 for level, _ in rungs)], multipliers.kind)
+    saved = np.array([*(saving for _, saving in rungs), 0], multipliers.kind)
+    choices = _choices(len(feet), need)
+    return int((multipliers.charges(client, feet[choices].sum(axis=1)) + saved[choices].sum(axis=1)).min())
 
 
-def _gains(setting: Setting, facilities: list[int], bands: list[_Band], prices: list[int]) -> dict[int, int]:
-    bands = [band for band in bands if any(band.slopes)]
-    # No charge exceeds the first of these, and no gain the second.
-    largest = max(sum((top - bottom) * max(slopes) for bottom, top, slopes in bands), sum(prices))
-    kind = np.int64 if max([largest, setting.dearest, *(band.top for band in bands)]) < 2**63 else object
-    gains, columns = np.zeros(len(facilities), kind), np.array(facilities, np.int64)
-    height = 1 + _BLOCK // (1 + len(facilities))
-    for first in range(0, len(prices), height):
-        rows = slice(first, first + height)
-        distances = setting.distances[rows].take(columns, axis=1).astype(kind, copy=False)
-        savings = np.array(prices[rows], kind)[:, None].repeat(len(facilities), axis=1)
-        for bottom, top, slopes in bands:
-            savings -= np.array(slopes[rows], kind)[:, None] * (distances.clip(bottom, top) - bottom)
-        gains += np.maximum(savings, 0).sum(axis=0)
-    return dict(zip(facilities, gains.tolist(), strict=True))
-
-
-def _greedy_basis(setting: Setting, case: Case, gains: dict[int, int]) -> Rebate:
-    """Greed finds the best basis. The best with or without a given facility is at most one exchange away."""
-    basis, size = case.opened, len(case.opened) + setting.vacancies(case)
-    for facility in sorted(case.free, key=gains.__getitem__, reverse=True):
-        if len(basis) < size and setting.independent(basis | {facility}):
-            basis |= {facility}
-    weakest_in = min((gains[each] for each in basis - case.opened), default=0)
-    strongest_out = max((gains[each] for each in case.free - basis), default=0)
-    return Rebate(
-        sum(gains[each] for each in basis),
-        lambda facility: max(0, weakest_in - gains[facility]),
-        lambda facility: max(0, gains[facility] - strongest_out),
-    )
-
-
-def _fractional_knapsack(setting: Setting, case: Case, gains: dict[int, int]) -> Rebate:
-    """At any rate, a set within the budget gains at most the budget's worth plus its surpluses over that rate."""
-    costs = setting.instance.costs or ()
-    rate, room = ZERO, setting.room(case.opened)
-    left = room
-    for ratio, cost in sorted(((gains[i] / costs[i], costs[i]) for i in case.free if costs[i]), reverse=True):
-        left -= cost
-        if left < 0:
-            rate = ratio
-            break
-    surplus: dict[int, Q] = {each: gains[each] - rate * costs[each] for each in case.free}
-    total = sum(gains[each] for each in case.opened) + rate * room + sum(max(ZERO, each) for each in surplus.values())
-    # Gains are integers, so the total and the losses may all be rounded down.
-    return Rebate(
-        int(total // 1),
-        lambda facility: max(0, int(-surplus[facility] // 1)),
-        lambda facility: max(0, int(surplus[facility] // 1)),
-    )
+@functools.lru_cache(maxsize=128)
+def _choices(rungs: int, need: int) -> Indices:
+    return np.array(list(itertools.combinations_with_replacement(range(rungs), need)), np.intp)

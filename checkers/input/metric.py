@@ -16,7 +16,7 @@ from algorithms.model.numbers import Integers, Q
 from checkers.findings import Finding, equal, require
 from checkers.input import tables
 from checkers.pulse import pulse
-from checkers.registry import ALL, claim, view
+from checkers.registry import PAPER, claim, view
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Rebuilt:
     """The one record that fits the instance."""
 
 
-@view(on=MetricChoice, problems=ALL)
+@view(on=MetricChoice, problems=PAPER)
 def rebuild(instance: Instance) -> Rebuilt:
     geometry, service, unit = instance.geometry, instance.distances.values, instance.distances.unit
     if isinstance(geometry, Graph):
@@ -88,7 +88,7 @@ def _closed(given: Integers, paths: Integers, unit: Q) -> Rebuilt:
     return Rebuilt(paths, MetricChoice("closure", worst))
 
 
-@view(on=MetricChoice, problems=ALL)
+@view(on=MetricChoice, problems=PAPER)
 def metric_of(instance: Instance, rebuilt: Rebuilt) -> Metric:
     places = range(len(rebuilt.table))
     facilities, clients = places[: len(instance.facilities)], places[-len(instance.clients) :]
@@ -99,7 +99,7 @@ def metric_of(instance: Instance, rebuilt: Rebuilt) -> Metric:
     "input.metric",
     "The stages run on a metric: the user's own numbers if they are one, else the stated repair of them.",
     on=MetricChoice,
-    problems=ALL,
+    problems=PAPER,
 )
 def construction_fits(rebuilt: Rebuilt, choice: MetricChoice) -> Iterator[Finding]:
     right = rebuilt.choice.construction
@@ -110,7 +110,7 @@ def construction_fits(rebuilt: Rebuilt, choice: MetricChoice) -> Iterator[Findin
     "input.violation",
     "The violation of the triangle inequality that the run reports is real, and none is larger.",
     on=MetricChoice,
-    problems=ALL,
+    problems=PAPER,
 )
 def violation_is_the_worst(rebuilt: Rebuilt, choice: MetricChoice) -> Iterator[Finding]:
     stated, worst = choice.worst, rebuilt.choice.worst
@@ -128,7 +128,7 @@ def violation_is_the_worst(rebuilt: Rebuilt, choice: MetricChoice) -> Iterator[F
     "input.tie",
     "The metric equals the user's distances, or is their closure and no larger, or is at most one unit larger.",
     on=MetricChoice,
-    problems=ALL,
+    problems=PAPER,
 )
 def metric_is_tied_to_the_input(instance: Instance, metric: Metric, choice: MetricChoice) -> Iterator[Finding]:
     given, unit = instance.distances.values, instance.distances.unit

@@ -60,13 +60,13 @@ def claims(
 
 def _page(chosen: Sequence["Claim"]) -> str:
     from checkers.catalogue import STATEMENTS
-    from checkers.registry import ALL
+    from checkers.registry import ALL, PAPER
     from okverify.formats.plain_text import markdown_text
 
     lines = [_INTRODUCTION, "", "| Claim | Says | Problems |", "|---|---|---|"]
     for family, parts in itertools.groupby(chosen, key=lambda claim: claim.family):
         lines.append(f"| **{family}** | **{STATEMENTS[family].summary}** | |")
         for claim in parts:
-            problems = "all" if set(claim.problems) == set(ALL) else ", ".join(claim.problems)
+            problems = {ALL: "all", PAPER: "the paper's four"}.get(claim.problems) or ", ".join(claim.problems)
             lines.append(f"| `{claim.id}` | {markdown_text(claim.statement)} | {problems} |")
     return "\n".join(lines)

@@ -60,7 +60,7 @@ def _extreme(problem: Problem, found: campaigns.Extreme) -> Extreme:
 
 def _claim(claim: Claim, totals: _Totals) -> ClaimRow:
     total, extremes = campaigns.ClaimCounts(id=claim.id), []
-    for problem in claim.problems:
+    for problem in filter(totals.__contains__, claim.problems):
         for counts in totals[problem].claims:
             if counts.id == claim.id:
                 total.absorb(counts)

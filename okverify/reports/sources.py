@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from importlib import metadata
 from typing import TypeAlias
 
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from okverify.evidence.campaigns import Campaign
 from okverify.evidence.campaigns.judging import summarise
 from okverify.evidence.campaigns.summary import Summary
@@ -29,7 +29,7 @@ _Part: TypeAlias = tuple[int, Problem]
 
 def totals(evidence: Evidence) -> dict[Problem, Summary]:
     """The runs of each problem: campaigns on the paper's own algorithms, then accepted certificates."""
-    total = {problem: Summary() for problem in Problem}
+    total = {problem: Summary() for problem in PAPER}
     for place, problem in _counted(evidence):
         total[problem].absorb(evidence.campaigns[place][1].problems[problem])
     for name, checked in evidence.certificates:
@@ -85,7 +85,7 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
     ]
     command = ["okverify", "fuzz", "--examples", str(max([1, *sizes])), "--seed", str(settings.seed)]
     command += ["--max-sites", str(settings.max_sites), "--max-clients", str(settings.max_clients)]
-    if set(settings.problems) != set(Problem):
+    if set(settings.problems) != set(PAPER):
         command += [word for problem in settings.problems for word in ("--problem", problem.value)]
     if settings.variant is not None:
         command += ["--variant", settings.variant]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import Instance, Problem
+from algorithms.model.instance import PAPER, Instance, Problem
 from checkers.registry import SPARSIFIED
 from okverify.formats import from_document
 from okverify.strategies import gadgets
@@ -123,7 +123,7 @@ _FAMILIES = (
 @functools.cache
 def allotment(problem: Problem, max_sites: int, max_clients: int) -> tuple[str, ...]:
     """The families that fit, each as often as its share, and each once before any comes twice."""
-    column = list(Problem).index(problem)
+    column = list(PAPER).index(problem)
     fitting = [family for family in _FAMILIES if family.sites <= max_sites and family.clients <= max_clients]
     turns = itertools.zip_longest(*([family.name] * family.shares[column] for family in fitting))
     return tuple(name for turn in turns for name in turn if name)

@@ -6,16 +6,16 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from checkers.constants import HEADLINES
 from okverify.strategies.geometry import Document
 
 
 def problem_named(name: Problem | str) -> Problem:
     try:
-        return Problem(name)
+        return PAPER[PAPER.index(Problem(name))]
     except ValueError:
-        raise InputError(f"unknown problem {name!r}: choose from {', '.join(Problem)}") from None
+        raise InputError(f"unknown problem {name!r}: choose from {', '.join(PAPER)}") from None
 
 
 def number(value: Fraction | int) -> int | str:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from algorithms.control import Control
 from algorithms.model.geometry import Distances
-from algorithms.model.instance import Instance, Parameters, Problem
+from algorithms.model.instance import PAPER, Instance, Parameters, Problem
 from algorithms.model.matroids import GraphicMatroid
 from algorithms.model.numbers import ONE, Q
 from algorithms.solver.search import cbc
@@ -68,7 +68,7 @@ def assert_optimal(solver, instance):
     assert brute.cost(instance, opened) == brute.optimum(instance)
 
 
-@pytest.mark.parametrize("problem", list(Problem))
+@pytest.mark.parametrize("problem", list(PAPER))
 @settings(max_examples=25)
 @given(data=st.data())
 def test_cbc_agrees_with_brute_force(solver, problem, data):

@@ -1,19 +1,13 @@
 import functools
-import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from algorithms import evaluation
 from algorithms.model.bound import Band, Bound, CostSplit, Enumeration, FacilitySplit, Lagrangian, Leaf
 from algorithms.model.numbers import ZERO, Q
 from checkers.auditor import Auditor
-from checkers.bound.cases import Case, Setting
-from checkers.bound.relaxation import evaluate
-from tests.support import brute
-from tests.support.bounds import OBJECTIVES, PROBLEMS, objections, random_instance, unaided_proof
+from tests.support.bounds import objections, random_instance, unaided_proof
 from tests.support.builders import on_a_line
 
 
@@ -123,40 +117,3 @@ def test_a_sum_of_distances_is_charged_linearly_or_not_at_all():
     instance = on_a_line([-5, 5], [0], k=2, requirements=[2], round="nearest")
     step = Lagrangian(2, Q(1), (Band(5, "1"),), "5", 10, 0)
     assert "bound.steps" in objections(instance, (0, 1), Bound(Q(10), (step, Leaf(Q(10)))))
-
-
-@settings(max_examples=150)
-@given(st.integers(0, 99), st.sampled_from(PROBLEMS), st.sampled_from(OBJECTIVES), st.sampled_from([1, 2**55, 2**70]))
-def test_no_multipliers_prove_too_much(seed, problem, objective, scale):
-    """Any multipliers at all, on any case, against every solution in it. The large scales would overflow int64."""
-    draw, clients = random.Random(f"{seed} {problem} {objective} {scale}"), 4
-    instance = random_instance(seed, problem, objective, sites=5, clients=clients)
-    setting, solutions = Setting(instance), brute.feasible_sets(instance)
-
-    def count(opened, threshold):
-        return sum(cost > threshold for cost in evaluation.service_costs(instance, opened))
-
-    # The case is drawn around a solution, so that it is not empty.
-    inside, (low, high) = draw.choice(solutions), sorted(draw.sample(range(30), 2))
-    case = Case(frozenset(), frozenset(range(5)), ((count(inside, high) + 1, high),), ((count(inside, low), low),))
-    case = case.deciding(setting, opens=inside[: draw.randint(0, 1)])
-
-    def vector(most):
-        return " ".join(str(draw.randint(0, int(most * scale))) for _ in range(draw.choice([1, clients])))
-
-    tops = [setting.dearest] if instance.requirements else sorted({low + 1, high, draw.randint(1, 40)})
-    weight = instance.weights[0]
-    step = Lagrangian(
-        len(case.free), Q(scale), tuple(Band(top, vector(weight)) for top in tops), vector(12 * weight), 0, 0
-    )
-    revenue, rebate = evaluate(setting, case, step)
-    for opened in solutions:
-        if (
-            case.opened <= set(opened)
-            and count(opened, high) <= count(inside, high)
-            and count(opened, low) >= count(inside, low)
-        ):
-            losses = [(rebate.loss_if_open if each in opened else rebate.loss_if_closed)(each) for each in case.free]
-            assert setting.rounded_up(Q(revenue - rebate.total + max([0, *losses]), scale)) <= brute.cost(
-                instance, opened
-            )

@@ -2,7 +2,7 @@
 
 import pytest
 
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from algorithms.stages import Stages
 from okverify.evidence.mutants import hunt
 from okverify.evidence.mutants.catalogue import MUTANTS
@@ -14,7 +14,7 @@ KEY_STATEMENTS = ["lemma-1", "lemma-8", "lemma-16", "property-18", "lemma-20", "
 
 def test_the_faults_cover_every_problem_and_replace_real_stages():
     assert len(MUTANTS) >= 40
-    assert {mutant.problem for mutant in MUTANTS.values()} == set(Problem)
+    assert {mutant.problem for mutant in MUTANTS.values()} == set(PAPER)
     assert {stage for mutant in MUTANTS.values() for stage in mutant.variant} <= Stages().by_name().keys()
 
 

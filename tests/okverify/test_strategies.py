@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.internal.conjecture import providers
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from algorithms.model.numbers import Q
 from checkers import constants
 from checkers.matroids import rank_function
@@ -17,7 +17,7 @@ from okverify.strategies.constraints import MATROID_KINDS
 from okverify.strategies.families import allotment
 from okverify.strategies.geometry import METRIC_KINDS, on_a_line
 
-FAMILIES = [(problem, family) for problem in Problem for family in dict.fromkeys(allotment(problem, 8, 16))]
+FAMILIES = [(problem, family) for problem in PAPER for family in dict.fromkeys(allotment(problem, 8, 16))]
 
 
 def drawn(strategy, runs=1):
@@ -92,8 +92,8 @@ def test_a_start_needs_a_reference_where_the_lp_does():
 @pytest.mark.parametrize(
     ("problem", "family", "branches"),
     [
-        *((problem, "fractional", {"lp.fractional"}) for problem in Problem),
-        *((problem, "integrality-gap", {"lp.fractional"}) for problem in Problem),
+        *((problem, "fractional", {"lp.fractional"}) for problem in PAPER),
+        *((problem, "integrality-gap", {"lp.fractional"}) for problem in PAPER),
         ("matroid", "fractional", {"round.shrink", "round.evict", "round.blocked"}),
         ("robust", "sparse", {"preselect.star", "preselect.ball"}),
         ("knapsack", "sparse", {"preselect.star", "preselect.ball"}),

@@ -17,7 +17,7 @@ import msgspec
 
 from algorithms.control import Control, Interrupted
 from algorithms.model.errors import InputError
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from checkers import catalogue
 from okverify.evidence.campaigns.batches import Source, run_batch, size
 from okverify.evidence.campaigns.judging import Variant
@@ -204,7 +204,7 @@ class _Ledger:
 
 def _problems(names: Iterable[Problem | str] | str | None) -> list[Problem]:
     chosen = {problem_named(name) for name in ([names] if isinstance(names, str) else names or Problem)}
-    return [problem for problem in Problem if problem in chosen]
+    return [problem for problem in PAPER if problem in chosen]
 
 
 def run_campaign(

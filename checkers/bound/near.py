@@ -1,0 +1,47 @@
+"""The near pairs of one step are kept for the next, which mostly wants the same."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from algorithms.model.numbers import Integers
+from checkers.bound.setting import Setting, kind_for
+from checkers.lengths import Indices, Pairs
+
+_MOST_KEPT = 2**23
+
+
+class NearPairs:
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._reach = np.full(len(setting.needs), -1, kind_for(setting.highest))
+        self._listed = np.zeros(len(setting.instance.facilities), bool)
+        self._kept: list[Pairs] | None = []
+        """All usable pairs within `_reach` of the listed sites. None if they are too many."""
+
+    def forget(self, sites: Indices) -> None:
+        """No later step will ask for other sites than these."""
+        self._reach[:], self._listed[:], self._kept = -1, False, []
+        self._listed[sites] = True
+
+    def within(self, reach: Integers, sites: Indices) -> Iterator[Pairs]:
+        """What `Setting.within` gives, and maybe the like pairs of other sites."""
+        reach = reach.astype(self._reach.dtype)
+        if self._kept is not None and ((reach > self._reach).any() or not self._listed[sites].all()):
+            self._listed[sites] = True
+            wider = np.minimum(reach + reach // 8, self._setting.highest)
+            self._reach = np.where(reach > self._reach, wider, self._reach)
+            self._kept = self._fetched()
+        if self._kept is None:
+            yield from self._setting.within(reach, sites)
+        for pairs in self._kept or ():
+            near = np.flatnonzero(pairs.lengths <= reach[pairs.clients])
+            yield Pairs(pairs.clients[near], pairs.sites[near], pairs.lengths[near])
+
+    def _fetched(self) -> list[Pairs] | None:
+        kept, count = [], 0
+        for pairs in self._setting.within(self._reach, np.flatnonzero(self._listed)):
+            kept.append(pairs)
+            if (count := count + len(pairs.sites)) > _MOST_KEPT:
+                return None
+        return kept
