@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.internal.conjecture import providers
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import PAPER, Problem
+from algorithms.model.instance import PAPER
 from algorithms.model.numbers import Q
 from checkers import constants
 from checkers.matroids import rank_function
@@ -65,7 +65,7 @@ def test_budgets_and_requirements_can_be_met():
     assert set(itertools.chain(*needs)) == {1, 2, 3} and any(len(set(each)) > 1 for each in needs)
 
 
-@pytest.mark.parametrize("problem", Problem)
+@pytest.mark.parametrize("problem", PAPER)
 def test_parameters_are_valid_and_include_the_headline(problem):
     base = drawn(strategies.documents(problem, 2, 2, family="general"))[0]
     chosen = [from_document(base | {"parameters": each}) for each in drawn(strategies.parameters(problem), 8)]
@@ -152,7 +152,7 @@ def test_only_wide_ranges_depend_on_imported_modules():
     assert set(_constants_from_source(source, limit=False)) == {*range(-150, -99), *range(100, 151)}
 
 
-@pytest.mark.parametrize("problem", Problem)
+@pytest.mark.parametrize("problem", PAPER)
 @pytest.mark.parametrize(("sites", "clients"), [(1, 1), (6, 4), (4, 9)])
 def test_sizes_are_respected(problem, sites, clients):
     assert len(allotment(problem, 8, 16)) == 25
