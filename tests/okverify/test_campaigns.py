@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from algorithms.model.numbers import Q
 from checkers import catalogue
 from okverify import from_document, load, run
@@ -38,7 +38,7 @@ def saved(tmp_path_factory):
     return folder, run_campaign("matroid", examples=30, out=folder, **SMALL)
 
 
-@pytest.mark.parametrize("problem", Problem)
+@pytest.mark.parametrize("problem", PAPER)
 def test_one_example_of_each_family_holds_and_is_counted(problem):
     count = len(set(batches.allotment(problem, 8, 16)))
     campaign = run_campaign(problem, examples=count, seed=3)
@@ -120,7 +120,7 @@ def test_a_failure_in_a_steering_batch_is_shrunk_too():
     assert run(from_document(shrunk.instance), variant=OVERSTATED).violations
 
 
-@pytest.mark.parametrize("problem", Problem)
+@pytest.mark.parametrize("problem", PAPER)
 def test_pruning_cuts_any_document_to_the_bone(problem):
     for document in independent(documents(problem), 0, 6):
         least = pruned(document, lambda _: True)
