@@ -4,11 +4,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from algorithms.control import Control
 from algorithms.distances.coordinates import Coordinates, measure
 from algorithms.distances.paths import graph_distances
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import MOST_PLACES, Distances, Geometry, Graph, Norm
+from algorithms.model.locations import Locations
 from algorithms.model.numbers import Q
 from okverify.formats.matrices import Matrix
 from okverify.formats.numbers import shown
@@ -32,6 +36,16 @@ class Draft:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The document's other keys, still unread."""
     notices: list[str] = field(default_factory=list)
+    demands: Sequence[Q] | None = None
+    """By client, and only when asked for. None is negative."""
+    existing: Sequence[int] = ()
+    plan: Sequence[tuple[str, str]] | None = None
+    """The ids in a plan's file, each with its place."""
+    read: dict[str, Any] = field(default_factory=dict)
+    """Where each part came from, and under "unused" the names of the other columns."""
+    filled: NDArray[np.bool_] | None = None
+    """By client and facility: the pairs that the input lacked, and that were given a distance."""
+    locations: Locations | None = None
 
 
 def check_promise(points: int, place: str) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.distances.arrays import check_size, common_denominator, decimal_places, divided, finished, holding
 from algorithms.model.geometry import Distances
@@ -20,15 +21,22 @@ _DECIMAL_ROW = re.compile(r"\d{1,40}+(?:\.\d{1,40}+)?+(?: \d{1,40}+(?:\.\d{1,40}
 class Matrix:
     """Takes one row at a time, so that a large file is never held as separate strings."""
 
-    def __init__(self, rule: Rule | None = None) -> None:
-        self._rule = rule
+    def __init__(self, rule: Rule | None = None, *, absent: bool = False) -> None:
+        """With `absent`, a cell of None is a pair that does not exist."""
+        self._rule, self._absent = rule, absent
         self._rows: list[tuple[Integers, int]] = []
+        self._gaps: dict[int, NDArray[np.bool_]] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def add(self, cells: Sequence[Any], place: Callable[[int], str]) -> None:
         check_size(len(self._rows) + 1, len(cells))
+        numeric = isinstance(cells, np.ndarray) and cells.dtype != object
+        if self._absent and not numeric and (gaps := np.array([cell is None for cell in cells])).any():
+            self._gaps[len(self._rows)] = gaps
+            zero = "0" if isinstance(cells[int(gaps.argmin())], str) else 0
+            cells = [zero if cell is None else cell for cell in cells]
         row, denominator = _plain_row(cells) or _any_row(cells, place)
         if self._rule and (scale := 10**self._rule.decimals) % denominator:
             row, denominator = divided(row.astype(object) * scale, denominator, self._rule.direction), scale
@@ -44,13 +52,17 @@ class Matrix:
             common = 10**places
         largest = max(int(row.max()) * (common // denominator) for row, denominator in self._rows)
         shape = len(self._rows), len(self._rows[0][0])
-        check_size(*shape, largest)
-        table = np.zeros(shape, holding(largest))
+        absent = largest + 1 if self._gaps else None
+        check_size(*shape, absent or largest)
+        table = np.zeros(shape, holding(absent or largest))
         while self._rows:
             row, denominator = self._rows.pop()
             if row.any():
                 table[len(self._rows)] = row.astype(table.dtype, copy=False) * (common // denominator)
-        return Distances(finished(table), Q(1, common))
+        while self._gaps:
+            index, gaps = self._gaps.popitem()
+            table[index, gaps] = absent
+        return Distances(finished(table), Q(1, common), absent)
 
 
 def _array(values: Sequence[int]) -> Integers:
