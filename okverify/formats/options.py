@@ -1,10 +1,12 @@
 """The options that shape an instance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from typing import Any, NamedTuple, TypeAlias, TypedDict, get_args
+
+from numpy.typing import ArrayLike
 
 from algorithms.distances.arrays import MOST_DIGITS
 from algorithms.model.errors import InputError
@@ -25,6 +27,12 @@ class ProblemOptions(TypedDict, total=False):
     redundancy: Number | Sequence[Number] | Mapping[Any, Number] | None
     budget: Number | None
     per_group: Number | None
+    demand: str | Sequence[Number] | Mapping[Any, Number] | ArrayLike | None
+    existing: str | Mapping[Any, Any] | ArrayLike | None
+    keep: str | int | Iterable[str | int] | None
+    max_distance: Number | None
+    add_costs: bool | None
+    plan: str | PathLike[str] | Iterable[str | int] | None
     epsilon: Number | None
     rho: Number | None
     delta: Number | None
@@ -36,6 +44,8 @@ class Options(ProblemOptions, total=False):
     """With those that say how to read a file."""
 
     facilities: str | PathLike[str] | None
+    clients: str | PathLike[str] | None
+    sites: str | None
     columns: str | Mapping[str, str] | None
     missing: Number | None
     format: str | None
@@ -43,6 +53,7 @@ class Options(ProblemOptions, total=False):
     decimal: str | None
     sheet: str | None
     facilities_sheet: str | None
+    clients_sheet: str | None
 
 
 class Rule(NamedTuple):
@@ -57,7 +68,7 @@ def given_options(options: Mapping[str, Any], known: type) -> dict[str, Any]:
         if name not in known.__annotations__:
             raise unknown("", "option", name, known.__annotations__)
     given = {name: value for name, value in options.items() if value is not None}
-    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet"):
+    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet", "clients_sheet", "sites"):
         if not isinstance(given.get(name, ""), str):
             raise InputError(f"{flag(name)}: expected text, found {described(given[name])}")
     return given
