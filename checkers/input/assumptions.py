@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from algorithms.model.bound import Infeasible
+from algorithms.model.geometry import Points
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.numbers import ZERO
 from algorithms.model.records import Answer
@@ -21,8 +22,12 @@ from checkers.registry import ALL, claim
 def instance_is_well_formed(instance: Instance) -> Iterator[Finding]:
     distances, weights = instance.distances, instance.weights
     shape = len(instance.clients), len(instance.facilities)
-    yield require(distances.values.shape == shape, "a distance for each client and facility")
-    yield require(distances.unit > 0 and distances.values.min() >= 0, "no negative distance")
+    if isinstance(points := instance.geometry, Points):
+        yield require((len(points.clients), len(points.facilities)) == shape, "a point for each client and facility")
+        yield require(distances.unit * 10**points.decimals == 1, "the unit that distances are rounded to")
+    else:
+        yield require(distances.values.shape == shape, "a distance for each client and facility")
+        yield require(distances.unit > 0 and distances.values.min() >= 0, "no negative distance")
     yield require((instance.problem is Problem.GENERAL) == bool(instance.general), "a study just if general", times=0)
     if instance.general:
         yield from _study_is_well_formed(instance, instance.general)

@@ -15,6 +15,7 @@ from algorithms.model.metric_record import MetricChoice, Shortcut
 from algorithms.model.numbers import Integers, Q
 from checkers.findings import Finding, equal, require
 from checkers.input import tables
+from checkers.lengths import lengths_of
 from checkers.pulse import pulse
 from checkers.registry import PAPER, claim, view
 
@@ -37,7 +38,11 @@ def rebuild(instance: Instance) -> Rebuilt:
         return Rebuilt(tables.graph_paths(geometry, vertices), MetricChoice())
     if isinstance(geometry, Points) and geometry.norm in ("euclidean", "manhattan", "att"):
         return _from_coordinates(geometry, service, unit)
-    # Great circles cannot be had in integers, so they are tested like any table.
+    if isinstance(geometry, Points) and geometry.direction == "up" and geometry.facilities == geometry.clients:
+        return Rebuilt(tables.among(geometry, geometry.clients, "up"), MetricChoice())
+    # Other great circles are repaired like any table.
+    if isinstance(geometry, Points):
+        service = lengths_of(instance).block(slice(None), np.arange(len(geometry.facilities)))
     if isinstance(geometry, Pairwise):
         return _closed(geometry.table, tables.shortest_paths(geometry.table), unit)
     if service.shape[0] == service.shape[1] and not service.diagonal().any():
@@ -54,10 +59,10 @@ def _within_limit(places: int) -> None:
 def _from_coordinates(points: Points, service: Integers, unit: Q) -> Rebuilt:
     places = points.facilities + (() if points.facilities == points.clients else points.clients)
     _within_limit(len(places))
-    upward = tables.plane_distances(points, places, "up")
+    upward = tables.among(points, places, "up")
     if points.direction == "up" or np.array_equal(_service_part(upward, service), service):
         return Rebuilt(upward, MetricChoice())
-    given = tables.plane_distances(points, places, points.direction)
+    given = tables.among(points, places, points.direction)
     # Three roundings, each in the same half-open range of one unit, break a triangle by less than 2. So any broken
     # triangle is broken by exactly 1, and the first is among the worst.
     for via, onward in enumerate(given):
@@ -132,8 +137,10 @@ def violation_is_the_worst(rebuilt: Rebuilt, choice: MetricChoice) -> Iterator[F
 )
 def metric_is_tied_to_the_input(instance: Instance, metric: Metric, choice: MetricChoice) -> Iterator[Finding]:
     given, unit = instance.distances.values, instance.distances.unit
-    if isinstance(instance.geometry, Points):
-        yield equal(unit, Q(1, 10**instance.geometry.decimals), quantity="unit")
+    if isinstance(instance.geometry, Points) and choice.construction != "given":
+        # The metric is not the distances, so it cannot vouch for them.
+        for rows, own in lengths_of(instance).blocks(np.arange(len(instance.facilities))):
+            yield require(np.array_equal(own, given[rows]), "the distances that the coordinates give", times=own.size)
     for client, (row, own) in enumerate(zip(given, _service_part(metric.table, given), strict=True)):
         gain = own - row
         if choice.construction == "closure":

@@ -1,6 +1,6 @@
 """The checkers' own tables of distances, in integers only."""
 
-import math
+import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.model.geometry import Direction, Graph, Points
 from algorithms.model.numbers import SMALL, Integers, Q
+from checkers.lengths import from_coordinates
 from checkers.pulse import pulse
 
 _BLOCK = 2**16
@@ -74,36 +75,11 @@ def graph_paths(graph: Graph, vertices: tuple[int, ...]) -> Integers:
     return widened(shortest_paths(edges)[np.ix_(vertices, vertices)])
 
 
-def plane_distances(points: Points, places: tuple[tuple[Q, ...], ...], direction: Direction) -> Integers:
-    """Manhattan, Euclidean or ATT distances among the places, rounded to the points' decimals."""
-    power = 1 if points.norm == "manhattan" else 2
-    common = math.lcm(*(int(value.denominator) for place in places for value in place))
-    axes = [[int((value - axis[0]) * common) for value in axis] for axis in zip(*places, strict=True)]
-    # (2 * distance) ** power is the sum of the differences' powers, times this.
-    factor = Q(2 * 10**points.decimals, common) ** power / (10 if points.norm == "att" else 1)
-    numerator, denominator = int(factor.numerator), int(factor.denominator)
-    largest = 1 + sum((max(axis) - min(axis)) ** power for axis in axes)
-    coordinates = np.array(axes, np.int64 if 4 * largest * numerator + denominator < 2**63 else object)
-    longest = largest * numerator // denominator
-    table = np.zeros((len(places), len(places)), np.int64 if longest < SMALL**power else object)
+def among(points: Points, places: tuple[tuple[Q, ...], ...], direction: Direction) -> Integers:
+    """The distances among the places, rounded to the points' decimals."""
+    lengths = from_coordinates(dataclasses.replace(points, facilities=places, clients=places, direction=direction))
+    table = np.zeros((len(places), len(places)), np.int64 if lengths.ceiling < SMALL else object)
     for block in _blocks(table):
-        onward = slice(block.start, None)
-        scaled: Any = sum(abs(axis[block, None] - axis[onward]) ** power for axis in coordinates) * numerator
-        doubled = scaled // denominator if power == 1 else _roots(scaled // denominator)
-        rounded = (doubled + 1) // 2 if direction == "nearest" else doubled // 2
-        if direction == "up":
-            rounded = np.where((2 * rounded) ** power * denominator == scaled, rounded, rounded + 1)
-        table[block, onward] = rounded
-        table[onward, block] = rounded.T
+        rounded = lengths.block(block, np.arange(block.start, len(places)))
+        table[block, block.start :], table[block.start :, block] = rounded, rounded.T
     return widened(table)
-
-
-def _roots(squares: Integers) -> Any:
-    """Square roots, rounded down."""
-    if squares.dtype == object:
-        return np.frompyfunc(math.isqrt, 1, 1)(squares)
-    roots = np.zeros_like(squares)
-    for bit in reversed(range(math.isqrt(int(squares.max())).bit_length())):
-        trial = roots + (1 << bit)
-        roots = np.where(trial * trial <= squares, trial, roots)
-    return roots

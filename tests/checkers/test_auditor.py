@@ -5,6 +5,7 @@ import pytest
 
 import okverify
 from algorithms.control import Interrupted
+from algorithms.model.instance import Problem
 from algorithms.model.numbers import Q, text
 from algorithms.model.records import Answer, Attempt, Enumerated, Reference, Rounding, Stopped
 from checkers import catalogue, exhaustive, registry
@@ -47,7 +48,7 @@ def run(keys):
         (ROBUST, Answer, {"open": (0, 3)}, "input.records"),
         (ROBUST, Answer, {"open": (np.int64(0), 1)}, "input.records"),
         (ROBUST, Answer, {"open": [0, 1]}, "input.records"),
-        (ROBUST, Answer, {"open": ()}, "input.records"),
+        (ROBUST, Answer, {"open": ()}, "solution.feasible"),
         (ROBUST, Answer, {"cost": 4.0}, "input.records"),
     ],
 )
@@ -115,6 +116,8 @@ def test_only_exact_numbers_are_compared(inexact):
 
 def test_every_claim_has_a_function_for_each_of_its_problems():
     checked = {(problem, rule.claim) for (problem, _), rules in registry.CHECKS.items() for rule in rules}
+    # The auditor itself sees to the order of the records.
+    checked.add((Problem.GENERAL, "input.records"))
     assert checked == {(problem, claim.id) for claim in catalogue.claims() for problem in claim.problems}
     assert {claim.family for claim in catalogue.claims()} == set(catalogue.STATEMENTS)
 

@@ -14,7 +14,7 @@ from algorithms.model.geometry import Distances, Metric
 from algorithms.model.metric_record import MetricChoice, Shortcut
 from algorithms.model.numbers import Q
 from checkers.auditor import audit
-from checkers.input.assumptions import instance_is_the_papers
+from checkers.input.assumptions import instance_is_well_formed
 from okverify.formats import from_document, metric_notice
 from okverify.formats.instances import from_matrix, from_points
 
@@ -140,6 +140,8 @@ def test_a_metric_cannot_be_said_to_need_repair():
     [
         from_points([[0, 0], [1, 1], [5, 2]], k=1),
         from_points([[0, 0], [1, 1], [5, 2]], metric="manhattan", k=1),
+        from_points([[0, 0], [1, 1], [5, 2]], metric="haversine", k=1),
+        from_points([[0, 0], [1, 1]], [[5, 2], [3, 3]], metric="haversine", k=1),
         graph([[1, 2, 3], [2, 3, 4]], 3, [1, 2, 3], [1, 2, 3]),
         pairwise([[0, 2, 2], [2, 0, 4], [2, 4, 0]], 2),
     ],
@@ -172,5 +174,5 @@ GOOD = from_matrix([[1, 2], [3, 4]], k=1)
     ],
 )
 def test_an_instance_outside_the_paper_is_noticed(change):
-    assert all(check.holds for check in instance_is_the_papers(GOOD))
-    assert not all(check.holds for check in instance_is_the_papers(dataclasses.replace(GOOD, **change)))
+    assert all(check.holds for check in instance_is_well_formed(GOOD))
+    assert not all(check.holds for check in instance_is_well_formed(dataclasses.replace(GOOD, **change)))

@@ -1,13 +1,12 @@
 """The distances, asked for piece by piece, so that no check needs the whole table at once."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.model.instance import Instance
 from algorithms.model.numbers import Integers
 from checkers.pulse import pulse
 
@@ -23,28 +22,24 @@ class Pairs(NamedTuple):
     lengths: Integers
 
 
-class Lengths:
+class Lengths(ABC):
     """Values in the unit of the instance's distances, whether or not a study may use the pair."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    clients: int
+    ceiling: int
+    """No value is greater."""
 
-    @cached_property
-    def ceiling(self) -> int:
-        """No value is greater."""
-        return int(self.instance.distances.values.max())
-
+    @abstractmethod
     def between(self, clients: Indices, sites: Indices) -> Integers:
         """Of each client and the site in the same position."""
-        return self.instance.distances.values[clients, sites]
 
+    @abstractmethod
     def block(self, clients: slice, sites: Indices) -> Integers:
         """A row for each client."""
-        return self.instance.distances.values[clients].take(sites, axis=1)
 
     def blocks(self, sites: Indices) -> Iterator[tuple[slice, Integers]]:
         height = 1 + _BLOCK // (1 + len(sites))
-        for first in range(0, len(self.instance.clients), height):
+        for first in range(0, self.clients, height):
             pulse()
             rows = slice(first, first + height)
             yield rows, self.block(rows, sites)
@@ -62,5 +57,12 @@ class Lengths:
         return np.concatenate([np.sort(block, axis=1)[:, :count] for _, block in self.blocks(sites)])
 
 
-def lengths_of(instance: Instance) -> Lengths:
-    return Lengths(instance)
+class Table(Lengths):
+    def __init__(self, values: Integers) -> None:
+        self._values, self.clients, self.ceiling = values, len(values), int(values.max())
+
+    def between(self, clients: Indices, sites: Indices) -> Integers:
+        return self._values[clients, sites]
+
+    def block(self, clients: slice, sites: Indices) -> Integers:
+        return self._values[clients].take(sites, axis=1)
