@@ -70,7 +70,7 @@ BRANCHES: dict[str, Problems] = {
     "lp.fractional": PAPER,
     **dict.fromkeys(("round.full", "round.shrink", "round.evict", "round.blocked", "finish.integral"), ITERATIVE),
     **dict.fromkeys(("finish.one-fractional", "finish.two-fractional"), SPARSIFIED),
-    **dict.fromkeys(("finish.far-clients", "finish.near-clients"), SPARSIFIED),
+    **dict.fromkeys(("finish.far-clients", "finish.near-clients", "finish.allowance"), SPARSIFIED),
     "finish.preselected-copies": ROBUST,
     **dict.fromkeys(("bundle.new", "bundle.reused", "bundle.split"), FAULT_TOLERANT),
     **dict.fromkeys(("filter.conflict", "laminar.nested"), FAULT_TOLERANT),

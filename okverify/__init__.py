@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
+    from algorithms.model.errors import InfeasibleError, InputError, OkverifyError, OutOfTimeError
     from algorithms.model.instance import Instance
     from checkers.verdicts import Verdict
     from okverify import strategies
@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "Instance",
     "OkverifyError",
+    "OutOfTimeError",
     "Result",
     "Solution",
     "Verdict",
@@ -37,7 +38,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "algorithms.model.errors": ("InfeasibleError", "InputError", "OkverifyError"),
+    "algorithms.model.errors": ("InfeasibleError", "InputError", "OkverifyError", "OutOfTimeError"),
     "algorithms.model.instance": ("Instance",),
     "checkers.verdicts": ("Verdict",),
     "okverify.runs.certificates": ("Checked", "check"),

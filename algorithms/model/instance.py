@@ -6,7 +6,11 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from algorithms.model.geometry import Distances, Geometry
+from algorithms.model.locations import Locations
 from algorithms.model.matroids import Matroid
 from algorithms.model.numbers import ONE, ZERO, Q, text
 from algorithms.model.study import Study, tiers_of
@@ -89,10 +93,16 @@ class Instance:
     """Facilities, in order, whose cost is reported beside the best. They need not meet the limit."""
     reference: GivenReference | None = None
     start: Start | None = None
+    as_large: bool = False
+    """Take the paths of a large instance, whatever the size. Campaigns set it, so that small examples test them."""
     notices: tuple[str, ...] = ()
     """What the user should know about how the input was read. They are not saved with the instance."""
     read: Mapping[str, Any] = field(default_factory=dict)
     """Where each part came from, and the columns not used, as JSON values. Not saved with the instance either."""
+    locations: Locations | None = None
+    """Coordinates for maps, also where they do not give the distances. Not saved."""
+    filled: NDArray[np.bool_] | None = None
+    """By client and facility: the pairs that the input lacked, and that were given a distance. Not saved."""
 
     def __repr__(self) -> str:
         facts = {

@@ -83,10 +83,10 @@ class Setting:
 
     def within(self, reach: Integers, sites: Indices) -> Iterator[Pairs]:
         """The usable pairs with these sites whose level is at most the client's reach, with their levels."""
-        kind = kind_for(self.limit)
-        reach = reach.astype(object) if kind.hasobject else reach
-        lengths = np.where(reach < 0, -1, self.limit if self.flat else np.minimum(reach, self.limit))
-        for pairs in self.lengths.within(lengths.astype(kind), sites):
+        lengths = np.full(len(reach), self.limit, kind_for(self.limit))
+        shorter = reach < (0 if self.flat else self.limit)
+        lengths[shorter] = reach[shorter]
+        for pairs in self.lengths.within(lengths, sites):
             yield pairs._replace(lengths=np.zeros(len(pairs.sites), np.int64)) if self.flat else pairs
 
     def _levels(self) -> Iterator[Integers]:

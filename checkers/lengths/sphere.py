@@ -75,7 +75,7 @@ def _times(one: Any, other: Any, bits: int) -> Any:
     return upper * other_upper + (upper * (other & lower) + (one & lower) * other_upper >> _HALF)
 
 
-def _angles(ones: Integers, others: Integers, bits: int) -> Integers:
+def _angles(ones: Integers, others: Integers, bits: int) -> Any:
     """Twice the arc sine of half the chord. Past a right angle that series is slow, so it goes by the antipode."""
     obtuse = ((ones >> bits - _HALF) * (others >> bits - _HALF)).sum(axis=0) < 0
     chords = _norms(abs(ones - np.where(obtuse, -others, others)), bits)
@@ -101,7 +101,7 @@ def _norms(vectors: Integers, bits: int) -> Any:
     return (upper << _HALF) + (squares - upper**2 << _HALF) // np.maximum(2 * upper, 1) >> shift
 
 
-def _unit_vectors(places: Sequence[tuple[Q, ...]], norm: Norm, bits: int) -> Integers:
+def _unit_vectors(places: Sequence[tuple[Q, ...]], norm: Norm, bits: int) -> Any:
     fine = bits + _GUARD
     (height, radius), (sine, cosine) = (
         _sines_and_cosines([_radians(value, norm, fine) for value in axis], fine) for axis in zip(*places, strict=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from algorithms.model.errors import InfeasibleError, InputError, OkverifyError
+from algorithms.model.errors import InfeasibleError, InputError, OkverifyError, OutOfTimeError
 from okverify.cli.check import check
 from okverify.cli.claims import claims
 from okverify.cli.common import Exit, finish, notice
@@ -48,7 +48,8 @@ def _options(
 ) -> None:
     """Ordered k-median with outliers, quotas, a budget or backups: certified answers, and every lemma checked.
 
-    Exit codes: 0 all is well, 1 a claim is violated, 2 bad input, 3 no solution exists, 4 a fault in okverify.
+    Exit codes: 0 all is well, 1 a claim is violated, 2 bad input, 3 no solution exists, 4 a fault in okverify,
+    5 time ran out before a solution was found.
     """
 
 
@@ -65,6 +66,9 @@ def main() -> None:
     except InfeasibleError as error:
         notice(str(error), "no solution")
         sys.exit(Exit.INFEASIBLE)
+    except OutOfTimeError as error:
+        notice(str(error), "out of time")
+        sys.exit(Exit.OUT_OF_TIME)
     except OkverifyError as error:
         notice(str(error), "error")
         sys.exit(Exit.FAULT)

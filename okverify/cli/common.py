@@ -24,6 +24,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     INFEASIBLE = 3
     FAULT = 4
+    OUT_OF_TIME = 5
     INTERRUPTED = 130
 
 
