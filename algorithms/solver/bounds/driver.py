@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 
 from algorithms.control import Control
-from algorithms.model.bound import AnyStep, Bound, Enumeration, Leaf
+from algorithms.model.bound import AnyStep, Bound, Enumeration, Infeasible, Leaf
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from algorithms.solver.bounds.ascent import Ascent
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.exact import Exact
+from algorithms.solver.bounds.listing import listed
 from algorithms.solver.bounds.radii import Radii, least_threshold, plain_bound
 from algorithms.solver.bounds.tree import Tree, is_small
 
@@ -21,12 +22,14 @@ def prove(
     *,
     gap: Q | None,
     control: Control,
-) -> tuple[tuple[int, ...], Bound]:
+) -> tuple[tuple[int, ...], Bound | Infeasible]:
     """The best answer known at the end, and a bound within `gap` of it unless time runs out.
 
     Without a gap, a fixed amount of work is done. `improve` searches from the facilities it is given, or harder if
     given none, and returns a feasible set.
     """
+    if instance.general:
+        return listed(instance, control)
     exact = Exact(instance)
     budget = _default_work(exact) if gap is None else math.inf
     effort = Effort(exact, incumbent, improve, budget, control)

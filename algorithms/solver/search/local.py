@@ -69,7 +69,7 @@ class Searcher:
     def deepen(self) -> tuple[int, ...]:
         """A longer search, for when a gap remains. Each call tries new starts."""
         self.deepened = True
-        if not self.best:
+        if not self.best and not self.instance.general:
             self.start()
         if self._finished():
             return self.best
@@ -106,9 +106,9 @@ class Searcher:
     def offer(self, opened: Iterable[int]) -> tuple[int, ...]:
         """Let these facilities, trimmed and padded to a maximal feasible set, compete by their exact cost."""
         facilities = padded(self._rules, opened)
-        if facilities != self.best:
-            cost = evaluation.cost(self.instance, facilities)
-            if self.cost is None or cost < self.cost:
+        if facilities != self.best or self.cost is None:
+            cost = evaluation.cost_if_feasible(self.instance, facilities) if self._rules.feasible(facilities) else None
+            if self.cost is None or (cost is not None and cost < self.cost):
                 self.best, self.cost = facilities, cost
                 if self._state is not None and set(self._state.opened) != set(facilities):
                     self._state = None
@@ -116,7 +116,7 @@ class Searcher:
 
     def _finished(self) -> bool:
         """Whether to stop searching. If so, `best` is feasible."""
-        if self.control.expired() or self._rules.size == len(self.instance.facilities):
+        if self.instance.general or self.control.expired() or self._rules.size == len(self.instance.facilities):
             self.offer(self.best)
             return True
         return self.cost == ZERO

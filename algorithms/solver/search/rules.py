@@ -5,29 +5,45 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from algorithms.model.instance import Instance, Problem
+from algorithms.model.instance import Instance
 from algorithms.model.matroids import LaminarMatroid, UniformMatroid
 from algorithms.solver.search.landscape import Floats, Indices, Mask
 
 
 class Rules:
-    """At most `size` facilities."""
+    """The existing facilities, and at most `size` in all."""
 
-    def __init__(self, facilities: int, size: int) -> None:
-        self.facilities = facilities
+    def __init__(self, instance: Instance, size: int) -> None:
+        self.facilities, self.existing = len(instance.facilities), instance.study.existing
         self.size = size
         """The most facilities in a feasible set."""
+        self.sparing = instance.study.fewest or (instance.study.add_costs and not instance.opens_exactly_k)
+        """Whether a set may be better without one of its facilities."""
+        self.flexible = self.sparing
+        """Whether good sets differ in size."""
+        self._least = instance.k or 0 if instance.study.add_costs else 0
 
     def feasible(self, opened: Sequence[int]) -> bool:
-        return 0 < len(opened) <= self.size
+        return len(opened) >= self._least and set(opened).issuperset(self.existing) and self.fits(opened)
+
+    def fits(self, opened: Sequence[int]) -> bool:
+        return len(opened) <= self.size
 
     def admitted(self, order: Iterable[int]) -> list[int]:
-        """Take each of these distinct facilities, in turn, if it fits with those taken."""
-        return list(order)[: self.size]
+        """Take the existing facilities and then these, in turn, each if it fits with those taken."""
+        return self._taken(list(dict.fromkeys([*self.existing, *order])))
+
+    def _taken(self, order: list[int]) -> list[int]:
+        return order[: self.size]
 
     def allowed(self, opened: Indices, candidates: Indices) -> Mask | None:
-        """By facility closed and candidate opened, whether the swap may be feasible. None if all are."""
-        return None
+        """By facility closed and candidate opened, whether the swap may fit. None if all do.
+
+        The number of facilities stands for no facility: the last of `opened`, or any candidate.
+        """
+        if len(opened) <= self.size:
+            return None
+        return np.repeat((opened < self.facilities)[:, None], len(candidates), axis=1)
 
 
 class Independence(Rules):
@@ -35,22 +51,21 @@ class Independence(Rules):
         from algorithms.matroids import oracle
 
         self._oracle = oracle(instance)
-        count = len(instance.facilities)
-        super().__init__(count, self._oracle.rank(frozenset(range(count))))
+        super().__init__(instance, self._oracle.rank(range(len(instance.facilities))))
 
-    def feasible(self, opened: Sequence[int]) -> bool:
-        return bool(opened) and self._oracle.independent(frozenset(opened))
+    def fits(self, opened: Sequence[int]) -> bool:
+        return self._oracle.independent(opened)
 
-    def admitted(self, order: Iterable[int]) -> list[int]:
-        return list(self._oracle.greedy(list(order)))
+    def _taken(self, order: list[int]) -> list[int]:
+        return self._oracle.greedy(order)
 
     def allowed(self, opened: Indices, candidates: Indices) -> Mask | None:
         slots = {facility: slot for slot, facility in enumerate(opened.tolist())}
-        members = frozenset(slots)
+        members = frozenset(slots) - {self.facilities}
         mask = np.zeros((len(opened), len(candidates)), bool)
         for column, candidate in enumerate(candidates.tolist()):
             if candidate not in members:
-                partners = self._oracle.exchanges(members, candidate)
+                partners = None if candidate == self.facilities else self._oracle.exchanges(members, candidate)
                 mask[slice(None) if partners is None else [slots[each] for each in partners], column] = True
         return mask
 
@@ -60,10 +75,11 @@ class Quotas(Independence):
 
     def __init__(self, instance: Instance, matroid: LaminarMatroid) -> None:
         super().__init__(instance)
-        self._members = np.zeros((len(matroid.groups), self.facilities), bool)
-        for row, group in zip(self._members, matroid.groups, strict=True):
+        self._members = np.zeros((len(matroid.groups) + 1, self.facilities + 1), bool)
+        for row, group in zip(self._members, matroid.groups, strict=False):
             row[list(group.members)] = True
-        self._limits = np.array([min(group.limit, self.facilities) for group in matroid.groups], int)
+        self._members[-1, :-1] = True
+        self._limits = np.array([*(min(group.limit, self.facilities) for group in matroid.groups), self.size], int)
 
     def allowed(self, opened: Indices, candidates: Indices) -> Mask | None:
         full = self._members[self._members[:, opened].sum(axis=1) >= self._limits]
@@ -80,17 +96,20 @@ class Budget(Rules):
             [min(cost, 2 * self.budget + 2) / max(self.budget, 1) for cost in self.costs] + [0.0]
         )
         """Each cost as a share of the budget, then 0 for no facility."""
-        self.affordable = np.array([cost <= self.budget for cost in self.costs] + [True])
-        count = len(self.costs)
-        super().__init__(count, len(self.admitted(sorted(range(count), key=self.costs.__getitem__))))
+        super().__init__(instance, 0)
+        room = self.left(self.existing)
+        self.affordable = np.array([cost <= room for cost in self.costs] + [True])
+        """Whether each facility fits beside the existing ones."""
+        self.size = len(self.admitted(sorted(range(self.facilities), key=self.costs.__getitem__)))
+        self.flexible = True
 
     def left(self, opened: Iterable[int]) -> int:
         return self.budget - sum(self.costs[facility] for facility in opened)
 
-    def feasible(self, opened: Sequence[int]) -> bool:
-        return bool(opened) and self.left(opened) >= 0
+    def fits(self, opened: Sequence[int]) -> bool:
+        return self.left(opened) >= 0
 
-    def admitted(self, order: Iterable[int]) -> list[int]:
+    def _taken(self, order: list[int]) -> list[int]:
         taken, left = [], self.budget
         for facility in order:
             if self.costs[facility] <= left:
@@ -105,20 +124,20 @@ class Budget(Rules):
 
 def rules_of(instance: Instance) -> Rules:
     count = len(instance.facilities)
-    if instance.problem is Problem.KNAPSACK:
+    if instance.budget is not None:
         return Budget(instance)
     if instance.matroid is None:
-        return Rules(count, instance.k or count)
+        return Rules(instance, instance.k or count)
     if isinstance(instance.matroid, UniformMatroid):
-        return Rules(count, min(instance.matroid.rank, instance.k or count))
+        return Rules(instance, min(instance.matroid.rank, instance.k or count))
     if isinstance(instance.matroid, LaminarMatroid):
         return Quotas(instance, instance.matroid)
     return Independence(instance)
 
 
 def padded(rules: Rules, opened: Iterable[int]) -> tuple[int, ...]:
-    """A maximal feasible set that keeps as many of these facilities, in their order, as fit."""
-    return tuple(sorted(rules.admitted(dict.fromkeys([*map(int, opened), *range(rules.facilities)]))))
+    """As many of these facilities, in their order, as fit. Then any others that do, unless they cost something."""
+    return tuple(sorted(rules.admitted([*map(int, opened), *range(0 if rules.sparing else rules.facilities)])))
 
 
 def completed(instance: Instance, opened: Iterable[int]) -> tuple[int, ...]:
