@@ -9,13 +9,31 @@ _SMALL = 2000
 """Below this many entries a solve takes milliseconds: presolve does not pay, and nothing needs interrupting."""
 
 
+def run_highs(highs: Any) -> None:
+    """Run a model on one thread, and leave the calling program free to choose its own number.
+
+    HiGHS keeps one pool for the calling thread. The first run fixes its size, and a run that asks for another fails.
+    """
+    import highspy
+
+    borrowed = False
+    try:
+        highs.setOptionValue("threads", 1)
+        if highs.run() == highspy.HighsStatus.kError:
+            # The program has a pool already, and 0 takes it as it is.
+            highs.setOptionValue("threads", 0)
+            borrowed = highs.run() != highspy.HighsStatus.kError
+    finally:
+        if not borrowed:
+            highspy.Highs.resetGlobalScheduler(True)
+
+
 class Engine:
     def __init__(self, control: Control) -> None:
         import highspy
 
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("threads", 1)
         self.highs.setOptionValue("small_matrix_value", 1e-12)
         self._control = control
         self._listening = False
@@ -33,15 +51,12 @@ class Engine:
             # Python runs signal handlers only while it runs code, so this callback also lets Ctrl-C through.
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(control.expired()))
             self._listening = True
-        if highs.run() == highspy.HighsStatus.kError:
-            # HiGHS has one thread pool per process, and refuses to run if its host program made one of another size.
-            highs.setOptionValue("threads", 0)
-            highs.run()
+        run_highs(highs)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal and large and not highs.getBasis().valid:
             # Presolve gives its verdicts without a basis, and the exact proof needs one to start from.
             control.check()
             highs.setOptionValue("presolve", "off")
-            highs.run()
+            run_highs(highs)
         control.check()
         return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
