@@ -19,7 +19,8 @@ MOST_WRITTEN_OUT = 1500
 
 def solve_extended(lp: ExtendedLP, known: Sequence[int]) -> Relaxation | DeadEnd:
     """`known` is the reference's open set, if there is one. It only speeds things up."""
-    if np.count_nonzero(lp.allowed) <= MOST_WRITTEN_OUT or not lp.quota:
+    small = np.count_nonzero(lp.allowed) <= MOST_WRITTEN_OUT and not lp.setting.instance.as_large
+    if small or not lp.quota:
         return solve_growing(written_out(lp) if lp.quota else Formulation(lp, (), (), ()), None)
     estimates = Estimates(lp)
     return solve_growing(Formulation(lp, (), *estimates.seeds(known)), estimates)

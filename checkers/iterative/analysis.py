@@ -13,6 +13,7 @@ from algorithms.model.numbers import ZERO, Q
 from algorithms.model.records import Reference, Rounding
 from checkers import constants
 from checkers.costs import ordered_cost
+from checkers.findings import Check, Finding
 from checkers.iterative.function import Function
 from checkers.registry import ITERATIVE, MATROID, SPARSIFIED, view
 
@@ -125,6 +126,11 @@ def point_distances(metric: Metric, facilities: Iterable[int]) -> list[int]:
     """d(p, S) for every point: the facilities, then the clients."""
     block = metric.table[np.ix_(metric.facilities + metric.clients, [metric.facilities[site] for site in facilities])]
     return list(block.min(axis=1).tolist())
+
+
+def without_tightness(finding: Finding) -> Finding:
+    """For an inequality whose sides meet by construction, which says nothing of how tight the statement is."""
+    return finding._replace(relation="") if isinstance(finding, Check) and finding.holds else finding
 
 
 def named_point(metric: Metric, point: int) -> dict[str, int]:

@@ -229,6 +229,10 @@ def increase_is_small(
     output: Output,
 ) -> Iterator[Finding]:
     cost = f.total(factors.scale, (output.cost[client] for client in sparse.clients if client in output.cost))
-    # An integral point, merged copies included, has nothing to add.
-    changed = last.fractional and not record.merged
-    yield at_most(cost, last.value + (allowed_increase(instance, sparse) if changed else ZERO))
+    # The tightness is the share of the allowance that was used.
+    increase = max(ZERO, cost - last.value)
+    yield at_most(increase, allowed_increase(instance, sparse), cost=cost, charges=last.value)
+    if record.merged or not last.fractional:
+        yield require(not increase, "no increase, as the point was integral", cost=cost, charges=last.value)
+    elif increase:
+        yield Reached("finish.allowance")

@@ -6,7 +6,8 @@ from algorithms.model.instance import Instance
 from algorithms.model.iterative import Iteration, Levels, Relaxation
 from algorithms.model.numbers import ONE, ZERO
 from algorithms.model.records import Record
-from checkers.findings import Check, Finding, Reached, at_most, equal, require
+from checkers.findings import Finding, Reached, at_most, equal, require
+from checkers.iterative.analysis import without_tightness
 from checkers.iterative.extended import FirstValue
 from checkers.iterative.limits import within_limits
 from checkers.iterative.radii import Reaches
@@ -28,13 +29,8 @@ def start_is_feasible(instance: Instance, point: Relaxation, first: FirstValue, 
         yield equal(volume(state.values, copies), ONE, facility=facility)
     yield require(state.coverage >= state.lp.sparse.quota, "coverage of m' clients", covered=state.coverage)
     for finding in within_limits(instance, by_facility(state.splitting, state.values.items()), point.combination):
-        yield _without_tightness(finding)
+        yield without_tightness(finding)
     yield at_most(state.objective, first.value)
-
-
-def _without_tightness(finding: Finding) -> Finding:
-    """A tight row says nothing of how tight a lemma's bound on the cost is."""
-    return finding._replace(relation="") if isinstance(finding, Check) and finding.holds else finding
 
 
 @claim(
@@ -57,7 +53,8 @@ def levels_are_right(state: LoopState, record: Levels) -> Iterator[Finding]:
 )
 def moves_keep_the_point(replay: Replay) -> Iterator[Finding]:
     state = replay.solved
-    yield at_most(state.objective, replay.previous.objective, quantity="the objective after solving")
+    solving = at_most(state.objective, replay.previous.objective, quantity="the objective after solving")
+    yield without_tightness(solving) if state.values == replay.previous.values else solving
     charge, coverage = state.charges(state.lp.factors.auxiliary), state.coverage
     for move, before, after, *_ in replay.steps:
         outer, client = volume(state.values, after.outer), move.client
@@ -65,7 +62,9 @@ def moves_keep_the_point(replay: Replay) -> Iterator[Finding]:
         yield require(volume(state.values, after.limited) <= 1, "y(B_j) <= 1", client=client)
         yield require(not move.in_core or outer == 1, "y(F_j) = 1 in the core", client=client, volume=outer)
         yield require(coverage >= state.lp.sparse.quota, "coverage of m' clients", client=client)
-        yield at_most(state.share(after, charge, charge), state.share(before, charge, charge), client=client)
+        # A right move only writes the client's share in another way.
+        shares = state.share(after, charge, charge), state.share(before, charge, charge)
+        yield without_tightness(at_most(*shares, client=client))
 
 
 @claim(

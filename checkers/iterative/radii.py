@@ -63,6 +63,26 @@ def radii_admit_a_solution(
             yield at_most(star, sparse.threshold, facility=facility)
 
 
+@claim(
+    "theorem-14.phi",
+    "phi moves just the served clients with c*_j > (1 + 3 delta / 4) R-hat_j, each to a client within delta c*_j / 2 "
+    "whose R-hat is at least c*_j.",
+    on=Radii,
+    problems=ROBUST,
+)
+def phi_moves_clients_nearby(
+    metric: Metric, factors: Factors, baseline: Baseline, record: Radii, reaches: Reaches
+) -> Iterator[Finding]:
+    for client, radius in reaches.radius.items():
+        cost, image = baseline.cost.get(client, 0), record.moved.get(client)
+        yield require((cost > radius) == (image is not None), "a move just if the radius is too small", client=client)
+        if image is not None:
+            apart = int(metric.table[metric.clients[client], metric.clients[image]])
+            yield at_most(apart, factors.delta * cost / 2, client=client, to_client=image)
+            large = record.radii.get(image, 0) >= cost
+            yield require(large, "a radius of at least c*_j", client=client, to_client=image)
+
+
 def _crowds(
     metric: Metric, factors: Factors, record: Radii, values: Sequence[int]
 ) -> Iterator[tuple[list[int], Integers, Integers]]:

@@ -1,8 +1,9 @@
 """Lemma 1, Fact 2 and Lemmas 3 and 4: the reduction to a sum of f."""
 
+import functools
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
@@ -11,18 +12,27 @@ from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.records import Rounding
 from checkers import constants
 from checkers.costs import ordered_cost
-from checkers.findings import Finding, at_most, below, equal, require
+from checkers.findings import Check, Finding, at_most, below, equal, require
 from checkers.iterative.analysis import Baseline, Factors, Output
-from checkers.iterative.function import Function, grid_step
-from checkers.registry import ITERATIVE, claim
+from checkers.iterative.function import LONGEST_ACCEPTED, LONGEST_DENOMINATOR, Function, grid_step
+from checkers.registry import ITERATIVE, checks, claim
 
 MOST_BREAKPOINTS = 2000
-"""Up to this many, Lemmas 3 and 4 are checked for every lambda in (0, 1]."""
+"""Up to this many, a solution's sum is checked at every lambda in (0, 1]."""
 
 
 def _raised(instance: Instance, reduction: Reduction) -> list[Q]:
     """w-tilde."""
     return [max(weight, reduction.least_weight) for weight in instance.weights]
+
+
+def _on_either_grid(epsilon: Q, checked: Callable[[bool], Iterator[Check]]) -> list[Check]:
+    """The checks on this project's grid; or, if only that passes, on the paper's own."""
+    ours = list(checked(False))
+    if all(check.holds for check in ours) or not LONGEST_DENOMINATOR < epsilon.denominator <= LONGEST_ACCEPTED:
+        return ours
+    on_powers = list(checked(True))
+    return on_powers if all(check.holds for check in on_powers) else ours
 
 
 @claim("lemma-1.monotone", "f is non-decreasing, and f(ax) <= a f(x) for a <= 1.", on=Reduction, problems=ITERATIVE)
@@ -42,20 +52,24 @@ def slopes_never_fall(f: Function) -> Iterator[Finding]:
     problems=ITERATIVE,
 )
 def function_is_listed(instance: Instance, metric: Metric, factors: Factors, record: Reduction) -> Iterator[Finding]:
-    epsilon, first, last = factors.epsilon, instance.weights[0], instance.weights[-1]
     yield require((metric.service == record.largest).any(), "a distance as o_1", largest=record.largest)
+    yield from _on_either_grid(factors.epsilon, functools.partial(_listed, instance, factors.epsilon, record))
+
+
+def _listed(instance: Instance, epsilon: Q, record: Reduction, powers: bool) -> Iterator[Check]:
+    first, last = instance.weights[0], instance.weights[-1]
     least = max(last, epsilon * first / instance.served)
     yield equal(record.least_weight, least, quantity="the least raised weight")
     if not first:
         yield require(record.slopes == (ZERO,), "f = 0, as all weights are 0")
         return
-    yield equal(record.slopes[-1], grid_step(first, epsilon)[1], quantity="the last slope and w_1 rounded up")
+    yield equal(record.slopes[-1], grid_step(first, epsilon, powers)[1], quantity="the last slope and w_1 rounded up")
     yield require(min(record.slopes) >= least, "no slope below the least raised weight", slope=min(record.slopes))
     lowest = epsilon * record.largest / instance.served
     for point in record.breaks:
         yield require(lowest <= point < (1 + epsilon) * record.largest, "a break within the intervals", at=point)
     for value in (*record.slopes, *(point / lowest for point in record.breaks if lowest)):
-        low, high = grid_step(value, epsilon) if value > 0 else (ZERO, ZERO)
+        low, high = grid_step(value, epsilon, powers) if value > 0 else (ZERO, ZERO)
         yield require(0 < value == high <= (1 + epsilon) * low, "a value of the grid", value=value)
 
 
@@ -66,7 +80,11 @@ def function_is_listed(instance: Instance, metric: Metric, factors: Factors, rec
     problems=ITERATIVE,
 )
 def guess_is_right(instance: Instance, factors: Factors, baseline: Baseline, record: Reduction) -> Iterator[Finding]:
-    epsilon, costs = factors.epsilon, sorted(baseline.cost.values(), reverse=True)
+    costs = sorted(baseline.cost.values(), reverse=True)
+    yield from _on_either_grid(factors.epsilon, functools.partial(_guessed, instance, factors.epsilon, costs, record))
+
+
+def _guessed(instance: Instance, epsilon: Q, costs: Sequence[int], record: Reduction, powers: bool) -> Iterator[Check]:
     yield equal(record.largest, costs[0], quantity="the largest service cost")
     if not instance.weights[0] or not costs[0]:
         yield require(not record.breaks, "no breaks, as the reference costs nothing")
@@ -74,7 +92,7 @@ def guess_is_right(instance: Instance, factors: Factors, baseline: Baseline, rec
     f, lowest = Function(record), epsilon * costs[0] / instance.served
     intervals = defaultdict(list)
     for cost, weight in zip(costs, _raised(instance, record), strict=True):
-        intervals[lowest * grid_step(max(ONE, cost / lowest), epsilon)[1]].append(weight)
+        intervals[lowest * grid_step(max(ONE, cost / lowest), epsilon, powers)[1]].append(weight)
     for end, weights in intervals.items():
         average = sum(weights, ZERO) / len(weights)
         yield at_most(average, f.slope(end), interval_end=end)
@@ -116,20 +134,33 @@ def _sums(f: Function, costs: Collection[int], scale: Q) -> Iterator[tuple[Q, Q]
             rate += jumps[breakpoint]
 
 
+def _for_every_vector(f: Function, weights: Sequence[Q], slack: Q) -> Iterator[Finding]:
+    """lambda cost(weights; c) <= sum of f(lambda c_j) + slack. Only lambda c occurs, so every lambda is covered too."""
+    yield require(weights[0] <= f.slopes[-1], "a last slope of at least the first weight", slope=f.slopes[-1])
+    yield at_most(f.shortfall(weights), slack, quantity="the most by which any vector's cost exceeds its sum")
+
+
 @claim(
     "lemma-3",
-    "lambda cost(w-tilde; c) <= sum of f(lambda c_j) + ((1 + eps)^2 + eps) REF, for the reference and the rounding.",
-    on=(Reduction, Rounding),
+    "lambda cost(w-tilde; c) <= sum of f(lambda c_j) + ((1 + eps)^2 + eps) REF, for every vector c and every lambda.",
+    on=Reduction,
     problems=ITERATIVE,
 )
-def sum_bounds_the_ordered_cost(
-    instance: Instance, factors: Factors, record: Reduction, f: Function, baseline: Baseline, output: Output | None
+def sum_bounds_every_ordered_cost(
+    instance: Instance, factors: Factors, record: Reduction, f: Function, baseline: Baseline
 ) -> Iterator[Finding]:
-    costs = (output or baseline).cost.values()
+    return _for_every_vector(f, _raised(instance, record), constants.lemma_3_factor(factors.epsilon) * baseline.value)
+
+
+@checks("lemma-3", on=Rounding, problems=ITERATIVE)
+def sum_bounds_the_roundings_cost(
+    instance: Instance, factors: Factors, record: Reduction, f: Function, baseline: Baseline, output: Output
+) -> Iterator[Finding]:
+    costs = output.cost.values()
     raised = ordered_cost(_raised(instance, record), costs)
     slack = constants.lemma_3_factor(factors.epsilon) * baseline.value
     for scale, total in _sums(f, costs, factors.scale):
-        yield at_most(scale * raised, total + slack, scale=scale)
+        yield at_most(scale * raised - total, slack, scale=scale)
 
 
 @claim(
@@ -168,11 +199,16 @@ def reduced_optimum_is_small(factors: Factors, f: Function, baseline: Baseline) 
 
 @claim(
     "lemma-1.recovery",
-    "A solution of value V in the reduced instance has ordered cost at most (V + (1 + 4 eps) REF) / lambda.",
-    on=Rounding,
+    "Every solution of value V in the reduced instance has ordered cost at most (V + (1 + 4 eps) REF) / lambda.",
+    on=Reduction,
     problems=ITERATIVE,
 )
+def every_cost_is_recovered(instance: Instance, factors: Factors, f: Function, baseline: Baseline) -> Iterator[Finding]:
+    return _for_every_vector(f, instance.weights, constants.recovery_factor(factors.epsilon) * baseline.value)
+
+
+@checks("lemma-1.recovery", on=Rounding, problems=ITERATIVE)
 def ordered_cost_is_recovered(factors: Factors, f: Function, baseline: Baseline, output: Output) -> Iterator[Finding]:
     slack = constants.recovery_factor(factors.epsilon) * baseline.value
     for scale in (factors.scale, ONE):
-        yield at_most(output.value, (f.total(scale, output.cost.values()) + slack) / scale, scale=scale)
+        yield at_most(scale * output.value - f.total(scale, output.cost.values()), slack, scale=scale)

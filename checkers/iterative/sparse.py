@@ -10,8 +10,16 @@ from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.iterative import Preselection
 from algorithms.model.numbers import ONE, Q
-from checkers.findings import Finding, Reached, Skip, at_most, below, equal, require
-from checkers.iterative.analysis import Baseline, Factors, Sparse, distances_to, named_point, point_distances
+from checkers.findings import Finding, Reached, Skip, at_most, equal, require
+from checkers.iterative.analysis import (
+    Baseline,
+    Factors,
+    Sparse,
+    distances_to,
+    named_point,
+    point_distances,
+    without_tightness,
+)
 from checkers.iterative.function import Function, grid_step
 from checkers.registry import KNAPSACK, ROBUST, claim
 
@@ -51,15 +59,16 @@ def instance_is_as_described(
         yield equal(record.quota, len(baseline.cost.keys() & record.clients), quantity="m'")
 
 
-@_part("size", "Fewer than 1 / rho balls are removed, and S0 has fewer than 1 / rho facilities besides one for each.")
+@_part("size", "At most 1 / rho balls are removed, and S0 has at most 1 / rho facilities besides one for each.")
 def few_are_preselected(factors: Factors, record: Preselection) -> Iterator[Finding]:
-    yield below(len(record.centres), 1 / factors.rho, quantity="balls")
-    yield below(len(record.preselected) - len(record.centres), 1 / factors.rho, quantity="further facilities")
+    # The paper also takes a star or ball of just rho U, so its own procedure can reach 1 / rho.
+    yield at_most(len(record.centres), 1 / factors.rho, quantity="balls")
+    yield at_most(len(record.preselected) - len(record.centres), 1 / factors.rho, quantity="further facilities")
 
 
 @_part("total", "U lies between the reference's sum of f(c*_j) and 1 + eps times that sum.")
 def total_is_guessed_well(
-    instance: Instance, factors: Factors, f: Function, record: Preselection, baseline: Baseline | None
+    factors: Factors, f: Function, record: Preselection, baseline: Baseline | None
 ) -> Iterator[Finding]:
     if baseline is None:
         listed = record.total == 0 or (record.total > 0 and grid_step(record.total, factors.epsilon)[1] == record.total)
@@ -67,9 +76,8 @@ def total_is_guessed_well(
         yield Skip("enumerated guesses have no reference solution")
         return
     total = f.total(ONE, baseline.cost.values())
-    yield at_most(total, record.total)
+    yield without_tightness(at_most(total, record.total))
     yield at_most(record.total, (1 + factors.epsilon) * total)
-    yield equal(record.total, instance.parameters.u_factor * total, quantity="U and u_factor times the sum")
 
 
 def stars(f: Function, baseline: Baseline, clients: Iterable[int]) -> dict[int, Q]:
@@ -116,4 +124,6 @@ def removed_sum(metric: Metric, factors: Factors, f: Function, baseline: Baselin
 def removed_clients_are_paid_for(
     metric: Metric, factors: Factors, f: Function, baseline: Baseline, sparse: Sparse, record: Preselection
 ) -> Iterator[Finding]:
-    yield at_most(removed_sum(metric, factors, f, baseline, sparse) + (sparse.remaining or 0), record.total)
+    check = at_most(removed_sum(metric, factors, f, baseline, sparse) + (sparse.remaining or 0), record.total)
+    # With no one removed the left side is the very sum that U is guessed from.
+    yield without_tightness(check) if sparse.remaining == record.total else check

@@ -7,9 +7,9 @@ from algorithms.model.instance import Instance
 from algorithms.model.iterative import Relaxation, Splitting
 from algorithms.model.numbers import ONE, ZERO, Q
 from checkers import constants
-from checkers.findings import Finding, at_most, equal, require
+from checkers.findings import Finding, Skip, at_most, equal, require
 from checkers.iterative.analysis import Sparse
-from checkers.iterative.extended import Extended, FirstValue
+from checkers.iterative.extended import GIVEN_START, Extended, FirstValue
 from checkers.iterative.limits import within_limits
 from checkers.registry import ITERATIVE, SPARSIFIED, claim
 
@@ -69,13 +69,41 @@ def preselected_stay_open(sparse: Sparse, splitting: Splitting) -> Iterator[Find
 
 @claim(
     "lemma-16.4",
-    "Serving each client from its outer ball meets Lemma 15's bound; for a start or a guess, the point's own value.",
+    "Serving each client from its outer ball costs what the point does, which meets Lemma 15's bound. "
+    "A start or a guess has no such bound.",
     on=Splitting,
     problems=ITERATIVE,
 )
 def balls_are_cheap(lp: Extended, first: FirstValue, splitting: Splitting) -> Iterator[Finding]:
     value = lp.value({client: _volumes(splitting, ball) for client, ball in splitting.balls.items()})
-    yield at_most(value, first.allowed, times=int(bool(splitting.balls)))
+    times = int(bool(splitting.balls))
+    yield equal(value, first.value, times=times, quantity="the cost of the outer balls, and of the point")
+    if lp.instance.start:
+        yield Skip(GIVEN_START)
+    elif lp.sparse.remaining is not None:
+        yield at_most(value, first.allowed, times=times)
+
+
+@claim(
+    "lemma-16.lightest",
+    "Each client in turn takes those copies of a facility that have the least star cost so far.",
+    on=Splitting,
+    problems=SPARSIFIED,
+)
+def lightest_copies_are_taken(lp: Extended, splitting: Splitting) -> Iterator[Finding]:
+    # The parts of a split copy keep its clients, so the final balls show each star as it was at every turn.
+    star_cost, stars = lp.f.at(lp.factors.star), [ZERO] * len(splitting.copies)
+    siblings = defaultdict[int, set[int]](set)
+    for index, part in enumerate(splitting.copies):
+        siblings[part.facility].add(index)
+    for client, ball in splitting.balls.items():
+        for facility in sorted({splitting.copies[copy].facility for copy in ball}):
+            taken, left = siblings[facility].intersection(ball), siblings[facility].difference(ball)
+            if left:
+                heaviest, lightest = max(stars[copy] for copy in taken), min(stars[copy] for copy in left)
+                yield require(heaviest <= lightest, "the lightest copies first", client=client, facility=facility)
+            for copy in taken:
+                stars[copy] += star_cost(int(lp.service[client, facility]))
 
 
 def stars_are_bounded(lp: Extended, splitting: Splitting, balls: Mapping[int, Iterable[int]]) -> Iterator[Finding]:

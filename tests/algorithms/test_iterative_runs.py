@@ -200,5 +200,5 @@ def test_a_faulty_stage_ends_and_is_named_by_a_claim(cases, case, fault):
 def test_radii_that_leave_no_point_end_in_a_checked_dead_end(cases):
     variant = {"robust_radii": lambda original, setting, sparse: dict.fromkeys(sparse.clients, 0)}
     run = checked(load(cases / "robust-shrink.json"), variant)
-    assert run.violated.keys() == {"theorem-14.1", "theorem-14.greedy", "lemma-15"}
+    assert run.violated.keys() == {"theorem-14.1", "theorem-14.phi", "theorem-14.greedy", "lemma-15"}
     assert run.records[-1] == Stopped()

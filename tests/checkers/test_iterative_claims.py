@@ -108,6 +108,7 @@ WRONG = [
     (ROBUST, edit(Reduction, slopes=times(Q(13, 10))), "lemma-4.sharp"),
     (ROBUST, edit(Reduction, slopes=times(2)), "lemma-4 lemma-1.optimum"),
     ("remote-robust", lambda old: MOVE_AWAY(edit(Reduction, slopes=times(TINY))(old)), "lemma-3 lemma-1.recovery"),
+    ("weighted", edit(Reduction, slopes=lambda old: (*old[:-1], old[-2])), "lemma-3 lemma-1.recovery"),
     # The sparse instance.
     ("balls", edit(Preselection, centres=()), "theorem-13.instance"),
     ("balls", edit(Preselection, quota=lambda old: old + 1), "theorem-13.instance"),
@@ -115,13 +116,13 @@ WRONG = [
     (SHRINK, edit(Preselection, preselected=(0, 3, 4)), "theorem-13.size"),
     (COPIES, edit(Preselection, preselected=()), "theorem-13.1"),
     (ROBUST, edit(Preselection, total=lambda old: old / 2), "theorem-13.3 theorem-13.total"),
-    (ROBUST, edit(Preselection, total=lambda old: old + TINY), "theorem-13.total"),
+    (ROBUST, edit(Preselection, total=lambda old: old * Q(11, 10)), "theorem-13.total"),
     (ONE, edit(Preselection, centres=()), "theorem-23.instance"),
     (ONE, edit(Preselection, centres=(), clients=tuple(range(5)), quota=5), "theorem-23.2"),
     ("knapsack-shrink", edit(Preselection, preselected=(0, 2)), "theorem-23.size"),
     (KNAPSACK, edit(Preselection, total=lambda old: old / 2), "theorem-23.1 theorem-23.3 theorem-23.total"),
     # The radii.
-    ("robust-remap", edit(Radii, moved={}), "theorem-14.1"),
+    ("robust-remap", edit(Radii, moved={}), "theorem-14.1 theorem-14.phi"),
     ("robust-remap", edit(Radii, moved={3: 0, 2: 1}), "theorem-14.1"),
     ("robust-remap", edit(Radii, radii=each(lambda _: 10)), "theorem-14.2"),
     ("robust-remap", edit(Radii, radii=lambda old: old | {1: 0}), "theorem-14.greedy"),
@@ -148,6 +149,7 @@ WRONG = [
     (ROBUST, edit(Splitting, copies=lambda old: (*old, Copy(0, TINY))), "lemma-16.copies lemma-16.2"),
     (COPIES, edit(Splitting, copies=lambda old: tuple(Copy(0, Q(1, 3)) for _ in old)), "lemma-16.3"),
     ("remote-robust", edit(Splitting, copies=(Copy(1, Q(1)),)), "lemma-16.4 lemma-16.5 property-18.5 lemma-21"),
+    (COPIES, edit(Splitting, balls=lambda old: dict.fromkeys(old, old[0])), "lemma-16.lightest"),
     # The loop.
     (ROBUST, edit(Levels, levels=each(lambda level: level + 1)), "lemma-19.levels"),
     (KNAPSACK, edit(Levels, levels=each(lambda _: 9)), "property-18.3"),
