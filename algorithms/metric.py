@@ -6,8 +6,9 @@ import numpy as np
 
 from algorithms.control import Control
 from algorithms.distances.arrays import finished
-from algorithms.distances.coordinates import RADII, point_distances
+from algorithms.distances.coordinates import point_distances
 from algorithms.distances.paths import closure, graph_distances, two_sided_closure
+from algorithms.distances.rulers import RADII
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import MOST_PLACES, Direction, Graph, Metric, Pairwise, Points
 from algorithms.model.instance import Instance
@@ -17,8 +18,8 @@ from algorithms.model.numbers import Integers, Q
 
 def make_metric(instance: Instance, control: Control) -> tuple[Metric, MetricChoice]:
     control.report("making the metric")
-    geometry, service, unit = instance.geometry, instance.distances.values, instance.distances.unit
-    clients, facilities = service.shape
+    geometry, unit = instance.geometry, instance.distances.unit
+    clients, facilities = instance.distances.shape
     shared = _points_are_both(instance)
     places = facilities if shared else facilities + clients
     needed = max(places, geometry.vertices) if isinstance(geometry, Graph) else places
@@ -27,12 +28,15 @@ def make_metric(instance: Instance, control: Control) -> tuple[Metric, MetricCho
             f"the paper's stages need the distances among all {needed:,} places, and the limit is {MOST_PLACES:,};"
             " use --answer-only"
         )
-    choice = MetricChoice()
+    choice, service = MetricChoice(), instance.distances.values
     if isinstance(geometry, Graph):
         vertices = geometry.facilities + geometry.clients
         table = service if shared else graph_distances(geometry, vertices, vertices, control)
     elif isinstance(geometry, Points) and geometry.norm not in RADII:
         table, choice = _from_points(geometry, service, unit, control)
+    elif isinstance(geometry, Points) and geometry.direction == "up" and geometry.facilities == geometry.clients:
+        # Great circles are a metric, and rounding up keeps them one.
+        table = service
     elif isinstance(geometry, Pairwise) or shared:
         given = geometry.table if isinstance(geometry, Pairwise) else service
         table = closure(given, control)
@@ -46,11 +50,12 @@ def make_metric(instance: Instance, control: Control) -> tuple[Metric, MetricCho
 
 def _points_are_both(instance: Instance) -> bool:
     """Whether each client stands on the facility of the same index."""
-    geometry, service = instance.geometry, instance.distances.values
+    geometry, (clients, facilities) = instance.geometry, instance.distances.shape
     if isinstance(geometry, Graph) or (isinstance(geometry, Points) and geometry.norm not in RADII):
         return geometry.facilities == geometry.clients
-    square = service.shape[0] == service.shape[1]
-    return square and not isinstance(geometry, Pairwise) and not service.diagonal().any()
+    if clients != facilities or isinstance(geometry, Pairwise):
+        return False
+    return not instance.distances.between(np.arange(clients), np.arange(clients)).any()
 
 
 def _from_points(points: Points, service: Integers, unit: Q, control: Control) -> tuple[Integers, MetricChoice]:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.model.numbers import Integers, Q
 
@@ -17,15 +18,33 @@ Direction: TypeAlias = Literal["up", "down", "nearest"]
 """`nearest` takes a half up."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Distances:
     """The user's own numbers, `values * unit`. They need not be a metric."""
 
     values: Integers
-    """Non-negative, a row per client and a column per facility."""
+    """Non-negative, a row per client and a column per facility.
+
+    From coordinates it is made on first use, which raises `InputError` if it is too large. `between` needs no table.
+    """
     unit: Q
     absent: int | None = None
     """The value that stands for a pair that does not exist, above all others. None if every pair exists."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of clients and of facilities."""
+        clients, facilities = self.values.shape
+        return clients, facilities
+
+    @property
+    def tabulated(self) -> bool:
+        """Whether `values` is there already."""
+        return True
+
+    def between(self, clients: NDArray[np.intp], sites: NDArray[np.intp]) -> Integers:
+        """The values of these pairs. The two arrays are broadcast together."""
+        return self.values[clients, sites]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 import itertools
 import math
+import pickle
+import random
 from fractions import Fraction
 
 import gmpy2
@@ -9,8 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms.control import Control, Interrupted
+from algorithms.distances import near
+from algorithms.distances.coordinates import Measured, measure
 from algorithms.metric import make_metric
 from algorithms.model.errors import InputError
+from algorithms.model.geometry import Points
+from algorithms.model.numbers import Q
 from okverify.formats import from_document
 from okverify.formats.instances import from_matrix, from_points
 from tests.support.inputs import distances_of
@@ -133,3 +139,43 @@ def test_the_closure_can_be_interrupted():
 def test_too_many_places_for_a_metric_point_to_answer_only():
     with pytest.raises(InputError, match="15,001 places.*--answer-only"):
         make_metric(from_matrix(np.ones((1, 15_000), int), k=1), Control())
+
+
+def scattered(seed, count, span):
+    draw = random.Random(seed)
+    return tuple((Q(draw.randint(0, span), 4), Q(draw.randint(0, span), 4)) for _ in range(count))
+
+
+@pytest.mark.parametrize("norm", ["euclidean", "manhattan", "att", "haversine", "geo"])
+def test_distances_do_not_depend_on_the_callers_context(norm):
+    points = Points(scattered(1, 30, 300), scattered(2, 30, 300), norm, "up", 7)
+    expected = Measured(points).values
+    with gmpy2.context(precision=8, round=gmpy2.RoundUp, trap_inexact=True):
+        assert np.array_equal(Measured(points).values, expected)
+        assert measure(points.facilities, points.clients, norm, "up", None)[1].decimals > 3
+
+
+@pytest.mark.parametrize("norm", ["euclidean", "manhattan", "haversine"])
+@pytest.mark.parametrize(("span", "decimals"), [(12, 0), (300, 0), (300, 6)])
+def test_the_tree_finds_the_nearest_sites_that_the_table_gives(monkeypatch, norm, span, decimals):
+    monkeypatch.setattr(near, "_LEAST_FOR_A_TREE", 0)
+    points = Points(scattered(3, 400, span), scattered(4, 60, span), norm, "down", decimals)
+    distances, table, among = Measured(points), Measured(points).values, np.arange(0, 400, 2)
+    finder = near.Finder(distances, among)
+    for count in (1, 3):
+        sites, values = finder.nearest(count)
+        assert np.array_equal(sites, among[table[:, among].argsort(axis=1, kind="stable")[:, :count]])
+        assert np.array_equal(values, np.take_along_axis(table, sites, 1))
+    for rows, sites, values in finder.batches(np.arange(60), 9):
+        for row, listed, last in zip(rows, sites, values[:, -1], strict=True):
+            assert table[row, np.setdiff1d(among, listed)].min() >= last - 1
+    assert "_tree" in vars(finder) and not distances.tabulated
+
+
+def test_many_points_need_no_table_until_one_is_asked_for():
+    places = scattered(5, 16_000, 10**6)
+    distances, _ = measure(places, places, "euclidean", "down", 0)
+    assert distances.between(np.array([7]), np.array([7, 8])).tolist() == [0, int(math.dist(places[7], places[8]))]
+    assert pickle.loads(pickle.dumps(distances)).shape == (16_000, 16_000)
+    with pytest.raises(InputError, match="16,000 by 16,000 distances.*--answer-only"):
+        distances.values.max()
