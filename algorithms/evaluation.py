@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.distances.near import Finder
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ONE, ZERO, Integers, Q
 from algorithms.model.records import Answer, Reference
@@ -15,11 +16,10 @@ from algorithms.model.study import Study
 
 def service_costs(instance: Instance, opened: Sequence[int]) -> list[int]:
     """Each client's cost, in the unit of the distances."""
-    block = instance.distances.values[:, list(opened)]
+    values = _nearest(instance, opened)[1]
     if instance.requirements is None:
-        return list(block.min(axis=1).tolist())
-    nearest = np.sort(block, axis=1)[:, : max(instance.requirements)].tolist()
-    return [sum(row[:needed]) for row, needed in zip(nearest, instance.requirements, strict=True)]
+        return list(values[:, 0].tolist())
+    return [sum(row[:needed]) for row, needed in zip(values.tolist(), instance.requirements, strict=True)]
 
 
 def cheapest(costs: Sequence[int], count: int) -> tuple[int, ...]:
@@ -78,7 +78,12 @@ def _feasible(total: Q | None) -> Q:
 
 def _nearest(instance: Instance, opened: Sequence[int]) -> tuple[Integers, Integers]:
     """A row for each client: the positions in `opened` of as many facilities as anyone needs, and their distances."""
-    block, count = instance.distances.values[:, list(opened)], max(instance.requirements or (1,))
+    count, sites = max(instance.requirements or (1,)), np.array(opened, np.intp)
+    if not instance.distances.tabulated and len(sites):
+        nearest, values = Finder(instance.distances, sites).nearest(count)
+        order = sites.argsort()
+        return order[np.searchsorted(sites, nearest, sorter=order)], values
+    block = instance.distances.between(np.arange(len(instance.clients))[:, None], sites)
     if count == 1 and len(opened):
         order = block.argmin(axis=1)[:, None]
     else:

@@ -54,7 +54,7 @@ class Measured(Distances):
         return "values" in vars(self)
 
     @cached_property
-    def values(self) -> Integers:  # type: ignore[override]
+    def values(self) -> Integers:
         clients, facilities = self.shape
         if clients * facilities > MOST_DISTANCES:
             raise InputError(

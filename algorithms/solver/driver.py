@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from algorithms import evaluation
 from algorithms.control import Control
-from algorithms.model.bound import Bound
+from algorithms.model.bound import Bound, Infeasible
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from algorithms.model.records import Answer
@@ -29,19 +29,21 @@ def _by_cbc(instance: Instance, incumbent: tuple[int, ...], control: Control) ->
 class Stages:
     local_search: Callable[[Searcher], tuple[int, ...]] = Searcher.start
     mixed_integer: Callable[[Instance, tuple[int, ...], Control], tuple[int, ...] | None] = _by_cbc
-    lower_bound: Callable[..., tuple[tuple[int, ...], Bound]] = bounds.prove
+    lower_bound: Callable[..., tuple[tuple[int, ...], Bound | Infeasible]] = bounds.prove
     final_answer: Callable[[Instance, Iterable[int]], Answer] = evaluation.answer
 
 
-def solve(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved:
-    """The best answer found, and a bound. When time runs out both are still valid."""
+def solve(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved | Infeasible:
+    """The best answer found, and a bound. When time runs out both are still valid, or it raises `OutOfTimeError`."""
     return _bounded(Searcher(instance, seed, control), stages, gap)
 
 
-def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved:
+def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved | Infeasible:
     """The optimum, whatever `gap` allows. Only the bound says that it is proven: time may have run out."""
     searcher = Searcher(instance, seed, control)
     first = _bounded(searcher, stages, None)
+    if isinstance(first, Infeasible):
+        return first
     if _within(searcher, first.bound, ZERO):
         control.report("the bound proves the optimum, so CBC is not needed")
         return first
@@ -53,15 +55,18 @@ def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, con
     if _within(searcher, first.bound, ZERO):
         return Solved(searcher.best, first.bound)
     opened, bound = stages.lower_bound(instance, searcher.best, searcher.improve, gap=ZERO, control=control)
+    assert isinstance(bound, Bound), "there is a solution"
     return Solved(searcher.offer(opened), max(bound, first.bound, key=lambda each: each.value))
 
 
-def _bounded(searcher: Searcher, stages: Stages, gap: Q | None) -> Solved:
+def _bounded(searcher: Searcher, stages: Stages, gap: Q | None) -> Solved | Infeasible:
     """A quick search, the bound, and a longer search only if the bound leaves room for a better answer."""
     incumbent = searcher.offer(stages.local_search(searcher))
     opened, bound = stages.lower_bound(
         searcher.instance, incumbent, searcher.improve, gap=gap, control=searcher.control
     )
+    if isinstance(bound, Infeasible):
+        return bound
     searcher.offer(opened)
     if not searcher.deepened and not _within(searcher, bound, gap or ZERO):
         searcher.deepen()

@@ -149,10 +149,10 @@ def scattered(seed, count, span):
 @pytest.mark.parametrize("norm", ["euclidean", "manhattan", "att", "haversine", "geo"])
 def test_distances_do_not_depend_on_the_callers_context(norm):
     points = Points(scattered(1, 30, 300), scattered(2, 30, 300), norm, "up", 7)
-    expected = Measured(points).values
+    expected, by_default = Measured(points).values, measure(points.facilities, points.clients, norm, "up", None)[0]
     with gmpy2.context(precision=8, round=gmpy2.RoundUp, trap_inexact=True):
         assert np.array_equal(Measured(points).values, expected)
-        assert measure(points.facilities, points.clients, norm, "up", None)[1].decimals > 3
+        assert np.array_equal(measure(points.facilities, points.clients, norm, "up", None)[0].values, by_default.values)
 
 
 @pytest.mark.parametrize("norm", ["euclidean", "manhattan", "haversine"])
