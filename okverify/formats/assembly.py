@@ -1,24 +1,29 @@
-"""From what a reader found, and the options, to a valid and feasible instance."""
+"""From what a reader found, and the options, to a valid instance: the paper's problem whenever it is one."""
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from algorithms.model.errors import InfeasibleError, InputError
-from algorithms.model.instance import GivenReference, Instance, Parameters, Problem, Start
+from algorithms.model.instance import Instance, Parameters, Problem
 from algorithms.model.matroids import Matroid
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.study import Study
+from okverify.formats import given
 from okverify.formats.draft import Draft
 from okverify.formats.frames import in_order
+from okverify.formats.guidance import check_reference, guided
 from okverify.formats.matroids import partition, read_matroid
 from okverify.formats.messages import quoted
 from okverify.formats.notices import similarity_notices
-from okverify.formats.numbers import exact, non_negative, number, shown, whole
-from okverify.formats.objectives import weights_of
+from okverify.formats.numbers import non_negative, whole
+from okverify.formats.objectives import Crowd, allowance_of, goal_of, weights_of
+from okverify.formats.obstacles import obstacle
 from okverify.formats.options import flag
-from okverify.formats.values import Names, as_object
+from okverify.formats.values import Names, as_boolean
 
-PARAMETERS = tuple(field.name for field in dataclasses.fields(Parameters))
+_Chosen: TypeAlias = Mapping[str, tuple[Any, str]]
+"""Each setting with its place: an option, or else a key of the file."""
 
 
 def assemble(draft: Draft, options: Mapping[str, Any]) -> Instance:
@@ -26,85 +31,154 @@ def assemble(draft: Draft, options: Mapping[str, Any]) -> Instance:
     chosen = {name: (value, name) for name, value in draft.settings.items()}
     chosen |= {name: (value, flag(name)) for name, value in options.items()}
     notices: list[str] = []
-    facilities, clients = Names(draft.facilities, "facility"), Names(draft.clients, "client")
+    facilities = Names(draft.facilities, "facility")
 
-    outliers = whole(*chosen["outliers"]) if "outliers" in chosen else 0
-    if outliers >= len(draft.clients):
-        raise InputError(
-            f"{chosen['outliers'][1]}: {outliers} outliers leave none of the {len(draft.clients)} clients to serve"
-        )
-    problem = _problem(draft, chosen, outliers)
-    k = _k(draft, problem, chosen, notices)
-    objective, place = chosen.get("objective", ("median", "objective"))
-    costs, budget = _knapsack(draft, *chosen["budget"]) if problem is Problem.KNAPSACK else (None, None)
+    study = _study(draft, chosen, facilities)
+    backups = "redundancy" in options or draft.requirements
+    requirements = _requirements(draft, options.get("redundancy")) if backups else None
+    _check_combination(draft, chosen, study, requirements)
+    k = _k(draft, study, chosen, notices)
     instance = Instance(
-        problem=problem,
+        problem=Problem.GENERAL,
         facilities=draft.facilities,
         clients=draft.clients,
         distances=draft.distances,
         geometry=draft.geometry,
-        weights=weights_of(objective, len(draft.clients) - outliers, place),
-        parameters=_parameters(problem, draft.settings.get("parameters", {}), options),
+        weights=(),
+        general=study,
+        parameters=Parameters.default(Problem.GENERAL),
         k=None if k is None else min(k, len(draft.facilities)),
-        requirements=_requirements(draft, options.get("redundancy")) if problem is Problem.FAULT_TOLERANT else None,
-        costs=costs,
-        budget=budget,
-        matroid=_matroid(draft, chosen, facilities, notices) if problem is Problem.MATROID else None,
-        reference=_reference(draft.settings.get("reference"), facilities, clients),
-        start=_start(draft.settings.get("start"), facilities, clients),
-        notices=(*draft.notices, *notices, *_unused(draft, problem, options), *similarity_notices(draft)),
+        requirements=requirements,
+        budget=non_negative(*chosen["budget"], "a budget") if "budget" in chosen else None,
+        costs=_costs(draft, study, chosen),
+        matroid=_matroid(draft, chosen, facilities, notices) if {"per_group", "matroid"} & chosen.keys() else None,
+        plan=given.plan(draft, options, facilities),
+        notices=(*draft.notices, *notices, *_unused(draft, study, chosen), *similarity_notices(draft)),
+        as_large="as_large" in chosen and as_boolean(*chosen["as_large"]),
+        read=draft.read,
+        filled=draft.filled,
+        locations=draft.locations,
     )
-    _check_feasible(instance)
+    if "problem" not in draft.settings and (problem := papers_problem(instance)):
+        instance = _as_the_papers(instance, problem)
+    instance = guided(instance, draft.settings, options)
+    # A general study may have no solution for reasons that only a search finds, so its run reports them all.
+    if not instance.general and (cause := obstacle(instance)):
+        raise InfeasibleError(cause)
     if instance.reference:
-        _check_reference(instance, instance.reference)
+        check_reference(instance, instance.reference)
     return instance
+
+
+def papers_problem(instance: Instance) -> Problem | None:
+    """The one of the paper's problems that this instance is, however it is stated."""
+    study = instance.study
+    plain = Study(demands=study.demands, allowance=study.allowance, tiers=study.tiers, longest=study.longest)
+    if study != plain or study.grain != 1 or set(study.demands or ()) - {ONE} or instance.distances.absent is not None:
+        return None
+    parts = {
+        Problem.ROBUST: study.allowance > 0,
+        Problem.FAULT_TOLERANT: max(instance.requirements or (1,)) > 1,
+        Problem.KNAPSACK: instance.budget is not None,
+        Problem.MATROID: instance.matroid is not None,
+    }
+    asked = [problem for problem, present in parts.items() if present]
+    if not asked:
+        return Problem.FAULT_TOLERANT if instance.requirements else Problem.ROBUST
+    return asked[0] if len(asked) == 1 else None
+
+
+def _as_the_papers(instance: Instance, problem: Problem) -> Instance:
+    return dataclasses.replace(
+        instance,
+        problem=problem,
+        general=None,
+        weights=weights_of(instance.study, len(instance.clients) - int(instance.study.allowance)),
+        requirements=instance.requirements if problem is Problem.FAULT_TOLERANT else None,
+    )
 
 
 def _source(setting: tuple[Any, str]) -> str:
     return setting[1] if setting[1].startswith("-") else f"the key {quoted(setting[1])}"
 
 
-def _problem(draft: Draft, chosen: Mapping[str, tuple[Any, str]], outliers: int) -> Problem:
-    asked: dict[Problem, str] = {}
-    if outliers:
-        asked[Problem.ROBUST] = f"outliers ({_source(chosen['outliers'])})"
-    if "redundancy" in chosen or draft.requirements:
-        source = "--redundancy" if "redundancy" in chosen else "the clients' requirement"
-        asked[Problem.FAULT_TOLERANT] = f"fault tolerance ({source})"
-    if "budget" in chosen:
-        asked[Problem.KNAPSACK] = f"a budget ({_source(chosen['budget'])})"
-    if limit := chosen.get("per_group") or chosen.get("matroid"):
-        asked[Problem.MATROID] = f"a matroid ({_source(limit)})"
-    if len(asked) > 1:
-        raise InputError(f"the paper does not combine {' with '.join(asked.values())}; keep one of them")
-    return next(iter(asked), Problem.ROBUST)
+def _study(draft: Draft, chosen: _Chosen, facilities: Names) -> Study:
+    stated = {name: value for name, (value, _) in chosen.items()}
+    demands = given.demands(draft, stated.get("demand"))
+    crowd = Crowd(sum(demands, ZERO) if demands else Q(len(draft.clients)), given=demands is not None)
+    allowance = allowance_of(stated["outliers"], crowd, chosen["outliers"][1]) if "outliers" in chosen else ZERO
+    objective, place = chosen.get("objective", ("median", "objective"))
+    return dataclasses.replace(
+        goal_of(objective, crowd, crowd.total - allowance, place),
+        demands=demands,
+        allowance=allowance,
+        max_distance=non_negative(*chosen["max_distance"], "a distance") if "max_distance" in chosen else None,
+        existing=given.existing(draft, stated.get("existing"), stated.get("keep"), facilities),
+        add_costs="add_costs" in chosen and as_boolean(*chosen["add_costs"]),
+    )
 
 
-def _k(draft: Draft, problem: Problem, chosen: Mapping[str, tuple[Any, str]], notices: list[str]) -> int | None:
-    k = whole(*chosen["k"], least=1) if "k" in chosen else None
-    if problem is Problem.KNAPSACK and k is not None:
-        if (chosen["k"][1], chosen["budget"][1]) != ("k", "--budget"):
+def _check_combination(draft: Draft, chosen: _Chosen, study: Study, requirements: tuple[int, ...] | None) -> None:
+    if "budget" in chosen and (limit := chosen.get("per_group") or chosen.get("matroid")):
+        raise InputError(
+            f"okverify does not combine a budget ({_source(chosen['budget'])}) with a matroid ({_source(limit)});"
+            " keep one of them"
+        )
+    if study.radius is not None:
+        refused = [_source(chosen["outliers"])] if study.allowance else []
+        refused += [_source(chosen["max_distance"])] if study.max_distance is not None else []
+        if max(requirements or (1,)) > 1:
+            refused.append("--redundancy" if "redundancy" in chosen else "the clients' requirement")
+        if refused:
             raise InputError(
-                f"the paper does not combine a number of facilities ({_source(chosen['k'])}) with a budget"
-                f" ({_source(chosen['budget'])}); keep one of them"
+                f"{chosen['objective'][1]}: cover:D counts the demand beyond D and requires nobody to be served,"
+                f" so it does not take {refused[0]}"
             )
-        notices.append(f"The file's k = {k} is not used: --budget takes its place.")
-        return None
-    if problem in (Problem.KNAPSACK, Problem.MATROID):
+    if study.fewest and study.add_costs:
+        raise InputError(
+            f"{chosen['objective'][1]}: fewest counts sites, so it does not take {_source(chosen['add_costs'])}"
+        )
+    if study.fewest and study.max_distance is None and draft.distances.absent is None:
+        raise InputError(
+            f"{chosen['objective'][1]}: fewest needs a limit on trips, since any one site reaches everyone;"
+            " give --max-distance D, or --missing unreachable for a table that lacks pairs"
+        )
+
+
+def _k(draft: Draft, study: Study, chosen: _Chosen, notices: list[str]) -> int | None:
+    if "k" not in chosen:
+        if study.fewest or study.add_costs or {"budget", "per_group", "matroid"} & chosen.keys():
+            return None
+        if draft.default_k is None:
+            raise InputError("say how many facilities to open with -k, or limit them with --budget or --per-group")
+        return draft.default_k
+    if isinstance(chosen["k"][0], range) or ".." in str(chosen["k"][0]):
+        raise InputError(f"{chosen['k'][1]}: an instance has one k; for a range use `run -k A..B`, or okverify.sweep")
+    k = whole(*chosen["k"], least=1)
+    if study.fewest:
+        rival, name, option = chosen["objective"], "the fewest sites", "--objective fewest"
+    elif "budget" in chosen:
+        rival, name, option = chosen["budget"], "a budget", "--budget"
+    else:
         return k
-    if (k := k or draft.default_k) is None:
-        raise InputError("say how many facilities to open with -k, or limit them with --budget or --per-group")
-    return k
+    if chosen["k"][1] != "k" or not rival[1].startswith("-"):
+        raise InputError(
+            f"okverify does not combine a number of facilities ({_source(chosen['k'])}) with {name}"
+            f" ({_source(rival)}); keep one of them"
+        )
+    notices.append(f"The file's k = {k} is not used: {option} takes its place.")
+    return None
 
 
-def _knapsack(draft: Draft, budget: object, place: str) -> tuple[tuple[Q, ...], Q]:
-    limit = non_negative(budget, place, "a budget")
+def _costs(draft: Draft, study: Study, chosen: _Chosen) -> tuple[Q, ...] | None:
+    if "budget" not in chosen and not study.add_costs:
+        return None
     if not draft.costs:
         raise InputError(
-            f'{place} needs a "cost" for each facility, and there is none;'
+            f'{(chosen.get("budget") or chosen["add_costs"])[1]} needs a "cost" for each facility, and there is none;'
             " give it in a column of that name, or name the column with --columns cost=NAME"
         )
-    return tuple(draft.costs()), limit
+    return tuple(draft.costs())
 
 
 def _requirements(draft: Draft, redundancy: object) -> tuple[int, ...]:
@@ -117,7 +191,7 @@ def _requirements(draft: Draft, redundancy: object) -> tuple[int, ...]:
     return tuple(whole(entry, f"redundancy[{index}]", 1) for index, entry in enumerate(entries))
 
 
-def _matroid(draft: Draft, chosen: Mapping[str, tuple[Any, str]], facilities: Names, notices: list[str]) -> Matroid:
+def _matroid(draft: Draft, chosen: _Chosen, facilities: Names, notices: list[str]) -> Matroid:
     if "per_group" not in chosen:
         return read_matroid(chosen["matroid"][0], facilities)
     limit = whole(*chosen["per_group"])
@@ -140,102 +214,12 @@ def _matroid(draft: Draft, chosen: Mapping[str, tuple[Any, str]], facilities: Na
     return partition(groups, limit)
 
 
-def _unused(draft: Draft, problem: Problem, options: Mapping[str, Any]) -> list[str]:
+def _unused(draft: Draft, study: Study, chosen: _Chosen) -> list[str]:
     notices = []
-    if draft.costs and problem is not Problem.KNAPSACK:
-        notices.append('The facilities\' "cost" is not used: it counts only against a --budget.')
-    if draft.groups and "per_group" not in options:
+    if draft.costs and "budget" not in chosen and not study.add_costs:
+        notices.append('The facilities\' "cost" is not used: it counts only against a --budget, or with --add-costs.')
+    if draft.groups and "per_group" not in chosen:
         notices.append('The facilities\' "group" is not used: it counts only with --per-group.')
-    if draft.requirements and "redundancy" in options:
+    if draft.requirements and "redundancy" in chosen:
         notices.append('The clients\' "requirement" is not used: --redundancy takes its place.')
     return notices
-
-
-def _parameters(problem: Problem, stated: object, options: Mapping[str, Any]) -> Parameters:
-    given = {name: (value, f"parameters.{name}") for name, value in as_object(stated, "parameters", PARAMETERS).items()}
-    given |= {name: (options[name], flag(name)) for name in PARAMETERS if name in options}
-    result = dataclasses.replace(Parameters.default(problem), **{name: number(*given[name]) for name in given})
-    free_delta = problem is Problem.FAULT_TOLERANT
-    ranges = {
-        "epsilon": (0 < result.epsilon <= 1, "above 0 and at most 1"),
-        "rho": (0 < result.rho < 1, "above 0 and below 1"),
-        "delta": (result.delta > 0, "above 0") if free_delta else (0 < result.delta < 1, "above 0 and below 1"),
-        "tau": (result.tau > 1, "above 1"),
-        "u_factor": (1 <= result.u_factor <= 1 + result.epsilon, "from 1 to 1 + epsilon"),
-    }
-    for name, (within, expected) in ranges.items():
-        if not within:
-            raise InputError(f"{given[name][1]}: must be {expected}, but is {shown(getattr(result, name))}")
-    return result
-
-
-def _reference(value: object, facilities: Names, clients: Names) -> GivenReference | None:
-    if value is None:
-        return None
-    fields = as_object(value, "reference", ("open", "served"), required=["open"])
-    served = clients.subset(fields["served"], "reference.served") if "served" in fields else None
-    return GivenReference(facilities.subset(fields["open"], "reference.open"), served)
-
-
-def _start(value: object, facilities: Names, clients: Names) -> Start | None:
-    if value is None:
-        return None
-    fields = as_object(value, "start", ("y", "x"), required=["y"])
-
-    def shares(entries: object, place: str) -> dict[int, Q]:
-        return {index: _share(*entry) for index, entry in facilities.keyed(entries, place).items()}
-
-    opened = shares(fields["y"], "start.y")
-    y = tuple(opened.get(index, ZERO) for index in range(len(facilities.ids)))
-    if "x" not in fields:
-        return Start(y)
-    return Start(y, {client: shares(*entry) for client, entry in clients.keyed(fields["x"], "start.x").items()})
-
-
-def _share(value: object, place: str) -> Q:
-    # A start is often an LP's vertex, which may be longer than the instance's other numbers.
-    share = exact(value, place)
-    if not 0 <= share <= 1:
-        raise InputError(f"{place}: the start is not feasible: {shown(share)} is not between 0 and 1")
-    return share
-
-
-def _check_feasible(instance: Instance) -> None:
-    sites = len(instance.facilities)
-    if instance.requirements and instance.k and (most := max(instance.requirements)) > instance.k:
-        client = quoted(instance.clients[instance.requirements.index(most)])
-        cause = f"there are only {sites}" if most > sites else f"k is {instance.k}"
-        raise InfeasibleError(f"the client {client} requires {most} distinct facilities, but {cause}")
-    if instance.costs and instance.budget is not None and (least := min(instance.costs)) > instance.budget:
-        cheapest = quoted(instance.facilities[instance.costs.index(least)])
-        raise InfeasibleError(
-            f"no facility is affordable: the cheapest, {cheapest}, costs {shown(least)}"
-            f" and the budget is {shown(instance.budget)}"
-        )
-    if instance.matroid:
-        from checkers.matroids import rank_function
-
-        rank = rank_function(instance)
-        if not any(rank(frozenset([site])) for site in range(sites)):
-            raise InfeasibleError("the matroid has rank 0, so no facility may open")
-
-
-def _check_reference(instance: Instance, reference: GivenReference) -> None:
-    count, needed = len(reference.open), max(instance.requirements or [1])
-    if count < needed:
-        raise InputError(f"reference.open: {count} facilities are open, but a client needs {needed}")
-    if instance.k is not None and count > instance.k:
-        raise InputError(f"reference.open: {count} facilities are open, but k is {instance.k}")
-    if instance.costs and instance.budget is not None:
-        spent = sum((instance.costs[site] for site in reference.open), ZERO)
-        if spent > instance.budget:
-            raise InputError(f"reference.open: it costs {shown(spent)}, but the budget is {shown(instance.budget)}")
-    if instance.matroid:
-        from checkers.matroids import rank_function
-
-        if rank_function(instance)(frozenset(reference.open)) < count:
-            raise InputError("reference.open: these facilities are not independent in the matroid")
-    if reference.served is not None and len(reference.served) != instance.served:
-        raise InputError(
-            f"reference.served: {len(reference.served)} clients are listed, but {instance.served} are to be served"
-        )

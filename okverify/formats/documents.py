@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, get_args
 import numpy as np
 
 from algorithms.distances.arrays import check_size, finished
-from algorithms.distances.coordinates import RADII
+from algorithms.distances.rulers import RADII
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import Distances, Geometry, Norm, Pairwise
 from algorithms.model.numbers import Q
@@ -16,10 +16,15 @@ from okverify.formats.matrices import Matrix
 from okverify.formats.messages import described, listed, quoted, unknown
 from okverify.formats.numbers import non_negative, number, whole
 from okverify.formats.options import Rule, rounding_rule
-from okverify.formats.values import as_id, as_list, as_object, check_count, distinct_ids
+from okverify.formats.values import as_boolean, as_id, as_list, as_object, check_count, distinct_ids
 
 FORMAT = "okverify-instance/1"
-SETTINGS = ("objective", "k", "outliers", "budget", "matroid", "parameters", "reference", "start")
+STUDY_FORMAT = "okverify-instance/2"
+"""Adds general studies, a plan and `as_large`. It is written only for those, so earlier releases read the rest."""
+SETTINGS = (
+    *("objective", "k", "outliers", "budget", "matroid", "max_distance", "add_costs", "plan"),
+    *("problem", "parameters", "reference", "start", "as_large"),
+)
 _KEYS = ("facilities", "clients", "metric", "round", "distances", "pairwise", "graph", *SETTINGS, "comment", "format")
 
 _Entries: TypeAlias = list[tuple[Mapping[str, Any], str]]
@@ -30,14 +35,16 @@ def read_document(document: object, rule: Rule | None) -> Draft:
     stated = as_object(document, "").get("format")
     if isinstance(stated, str) and stated.startswith("okverify-certificate/"):
         raise InputError("this is a certificate, not an instance; `okverify check` reads it")
-    if stated is not None and stated != FORMAT:
+    if stated is not None and stated not in (FORMAT, STUDY_FORMAT):
         raise InputError(
-            f"format: this version reads instances of the format {quoted(FORMAT)}, not {described(stated)}"
+            f"format: this version reads instances of the format {quoted(FORMAT)} or {quoted(STUDY_FORMAT)},"
+            f" not {described(stated)}"
         )
     fields = as_object(document, "", _KEYS, required=("facilities", "clients"))
-    facilities, facility_ids = _entries(fields, "facilities", ("id", "at", "vertex", "cost", "group", "comment"))
-    clients, client_ids = _entries(fields, "clients", ("id", "at", "vertex", "requirement", "comment"))
-    check_size(len(clients), len(facilities))
+    if fields.get("problem", "general") != "general":
+        raise InputError('problem: only "general" may be stated, since the other keys say which problem it is')
+    facilities, facility_ids = _entries(fields, "facilities", ("cost", "group", "existing"))
+    clients, client_ids = _entries(fields, "clients", ("requirement", "demand"))
     draft = Draft(
         facility_ids,
         client_ids,
@@ -46,19 +53,25 @@ def read_document(document: object, rule: Rule | None) -> Draft:
     )
     costs = {place: non_negative(e["cost"], f"{place}.cost", "a cost") for e, place in facilities if "cost" in e}
     if costs:
-        draft.costs = lambda: [costs[place] for _, place in _each(facilities, "cost", "a budget needs every cost")]
+        draft.costs = lambda: [costs[place] for _, place in _each(facilities, "cost", "other facilities have a cost")]
     groups = [as_id(entry["group"], f"{place}.group") if "group" in entry else None for entry, place in facilities]
     if any(groups):
         draft.groups = lambda: groups
     if any("requirement" in entry for entry, _ in clients):
         requirements = [whole(entry.get("requirement", 1), f"{place}.requirement", 1) for entry, place in clients]
         draft.requirements = lambda: requirements
+    if any("demand" in entry for entry, _ in clients):
+        weighted = _each(clients, "demand", "other clients have one; give 0 if it counts for nothing")
+        draft.demands = [non_negative(entry["demand"], f"{place}.demand", "a demand") for entry, place in weighted]
+    kept = [as_boolean(entry.get("existing", False), f"{place}.existing") for entry, place in facilities]
+    draft.existing = [site for site, stays in enumerate(kept) if stays]
     return draft
 
 
 def _entries(fields: Mapping[str, Any], side: str, keys: Sequence[str]) -> tuple[_Entries, tuple[str, ...]]:
     values = as_list(fields[side], side)
     check_count(len(values), side)
+    keys = ("id", "at", "vertex", *keys, "comment")
     entries = [as_object(value, f"{side}[{index}]", keys, required=["id"]) for index, value in enumerate(values)]
     ids = distinct_ids([entry["id"] for entry in entries], side, lambda index: f"{side}[{index}].id")
     return [(entry, f"{side}[{quoted(id)}]") for entry, id in zip(entries, ids, strict=True)], ids
@@ -89,6 +102,7 @@ def _distances(
     rule = rule or rounding_rule(fields.get("round"), "round")
     if sources == ["at"]:
         return _coordinates(fields.get("metric", "euclidean"), everything, len(facilities), rule)
+    check_size(len(clients), len(facilities))
     if sources == ["graph"]:
         if rule:
             raise InputError("rounding applies to coordinates and to tables of distances, not to a graph")
@@ -124,7 +138,7 @@ def _matrix(value: object, key: str, rows: _Entries, columns: _Entries, rule: Ru
     each_row, each_column = ("client", "facility") if key == "distances" else ("facility and then each client",) * 2
     if len(given) != len(rows):
         raise InputError(f"{key}: expected {len(rows)} rows, one for each {each_row}, found {len(given)}")
-    matrix = Matrix(rule)
+    matrix = Matrix(rule, absent=key == "distances")
     for index, row in enumerate(given):
         cells: Any = row if type(row) is np.ndarray and row.ndim == 1 else as_list(row, f"{key}[{index}]")
         if len(cells) != len(columns):

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from algorithms.model.errors import InputError
@@ -46,17 +47,35 @@ def from_matrix(distances: Table, *, missing: Number | None = None, **keywords: 
     """Build an instance from a row of distances for each client, with a column for each facility.
 
     A float counts as the decimal that it prints as. Ids are numbered from 1, unless they are given or `distances`
-    is a data frame, which has labels of its own. `missing` is the distance of a cell that is NaN, None or infinite.
+    is a data frame, which has labels of its own. `missing` is the distance of a cell that is NaN, None or infinite,
+    or "unreachable" if such a pair cannot be used.
     """
     given = given_options(keywords, Keywords)
     rows, notices = frames.rows_of(distances, "distances"), []
-    if missing is not None:
+    if isinstance(missing, str) and missing.strip().lower() == "unreachable":
+        rows, _ = frames.filled(rows, None)
+    elif missing is None:
+        _refuse_gaps(rows)
+    else:
         distance = non_negative(missing, "missing", "a distance")
         rows, gaps = frames.filled(rows, distance)
         notices += [f"Pairs that missing gave the distance {shown(distance)}: {gaps:,}."] * bool(gaps)
     facilities: list[dict[str, Any]] = [{} for _ in (as_list(rows[0], "distances[0]") if rows else ())]
     labels = {"facilities": frames.labels_of(distances, "columns"), "clients": frames.labels_of(distances, "index")}
     return _build({"facilities": facilities, "clients": [{} for _ in rows], "distances": rows}, labels, given, notices)
+
+
+def _refuse_gaps(rows: Sequence[Any]) -> None:
+    """In a document None is a pair that cannot be used. In an array it may as well be an accident."""
+    for index, row in enumerate(rows):
+        if isinstance(row, np.ndarray) and row.dtype.kind != "O":
+            continue
+        for column, cell in enumerate(as_list(row, f"distances[{index}]")):
+            if cell is None:
+                raise InputError(
+                    f"distances[{index}][{column}]: expected a number, found null;"
+                    ' give missing="unreachable" if the pair cannot be used, or missing=DISTANCE'
+                )
 
 
 def from_points(
@@ -98,7 +117,7 @@ def save(instance: Instance, path: str | os.PathLike[str]) -> None:
 
 def _spread(value: object) -> str:
     """JSON, with a line for each facility, client or row."""
-    if isinstance(value, list) and isinstance(value[0], list | dict):
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
         return "[\n" + ",\n".join(f"  {json.dumps(entry, ensure_ascii=False)}" for entry in value) + "\n ]"
     return json.dumps(value, ensure_ascii=False)
 
@@ -115,6 +134,8 @@ def _build(
     for limit, needed in (("budget", "costs"), ("per_group", "groups")):
         if limit in given and needed not in given:
             raise InputError(f"{limit} needs {needed}, with an entry for each facility")
+    if given.get("add_costs") and "costs" not in given:
+        raise InputError("add_costs needs costs, with an entry for each facility")
     if "matroid" in given and "per_group" in given:
         raise InputError("matroid and per_group each give the matroid; keep one of them")
     for side, keyword in _IDS.items():
@@ -122,6 +143,12 @@ def _build(
         names = _named(entries, side, (labels[side] or numbered(len(entries))) if stated is None else stated)
         indexed = stated is None and labels[side] is not None
         in_order = functools.partial(frames.in_order, names=names, named=indexed or stated is not None, indexed=indexed)
+        keyword = "demand" if side == "clients" else "existing"
+        if (own := frames.labels_of(given.get(keyword), "index")) and (
+            own == labels[side] or (stated is None and not indexed)
+        ):
+            # A column of the frame itself, or a series where the places have no names to match.
+            given[keyword] = as_list(given[keyword], keyword)
         if side == "clients":
             if frames.labels_of(given.get("redundancy"), "index"):
                 given["redundancy"] = in_order(given["redundancy"], "redundancy")

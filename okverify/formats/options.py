@@ -46,6 +46,7 @@ class Options(ProblemOptions, total=False):
     facilities: str | PathLike[str] | None
     clients: str | PathLike[str] | None
     sites: str | None
+    crs: str | None
     columns: str | Mapping[str, str] | None
     missing: Number | None
     format: str | None
@@ -68,7 +69,7 @@ def given_options(options: Mapping[str, Any], known: type) -> dict[str, Any]:
         if name not in known.__annotations__:
             raise unknown("", "option", name, known.__annotations__)
     given = {name: value for name, value in options.items() if value is not None}
-    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet", "clients_sheet", "sites"):
+    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet", "clients_sheet", "sites", "crs"):
         if not isinstance(given.get(name, ""), str):
             raise InputError(f"{flag(name)}: expected text, found {described(given[name])}")
     return given

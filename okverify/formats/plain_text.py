@@ -1,9 +1,10 @@
 """Numbers, counts and users' words as text for people."""
 
 import html
+import math
 import textwrap
 from collections.abc import Iterable
-from decimal import Context
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
 from algorithms.model.numbers import Q, text
@@ -34,6 +35,38 @@ def number(value: Fraction | Q) -> str:
 
 def rounded(value: Fraction | Q, digits: int) -> str:
     return f"{Context(prec=digits).divide(int(value.numerator), int(value.denominator)):g}"
+
+
+def amount(value: Fraction | Q, *, down: bool = False) -> str:
+    """With its thousands grouped. Exact up to two decimals or six digits; else cut short, and marked."""
+    exact = Q(value)
+    places = max(2, 5 - _magnitude(exact))
+    near = Q(math.floor(exact * 10**places + (0 if down else Q(1, 2))), 10**places)
+    return _grouped(exact) if near == exact else f"~{_grouped(near)}"
+
+
+def short(value: Fraction | Q, *, up: bool = False) -> str:
+    """Three or four digits of a distance. `up` never understates it."""
+    magnitude = _magnitude(Q(value))
+    scale = 10 ** max(0, 2 - magnitude if magnitude < 1 else 3 - magnitude)
+    return _grouped(Q(math.ceil(Q(value) * scale) if up else math.floor(Q(value) * scale + Q(1, 2)), scale))
+
+
+def percent(share: Fraction | Q, *, nearest: bool = False) -> str:
+    """To one decimal. It rounds down unless told otherwise, so that 100% is everyone."""
+    tenths = math.floor(Q(share) * 1000 + (Q(1, 2) if nearest else 0))
+    return "under 0.1%" if share and not tenths else f"{_grouped(Q(tenths, 10))}%"
+
+
+def _magnitude(value: Q) -> int:
+    return Context(prec=3, rounding=ROUND_DOWN).divide(int(value.numerator), int(value.denominator)).adjusted()
+
+
+def _grouped(value: Q) -> str:
+    written = text(value)
+    if "/" in written or len(written) > 30:
+        return rounded(value, 10)
+    return f"{Decimal(written):,f}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -67,6 +67,12 @@ def as_id(value: object, place: str) -> str:
     return str(value)
 
 
+def as_boolean(value: object, place: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{place}: expected true or false, found {described(value)}")
+    return bool(value)
+
+
 def check_count(count: int, what: str) -> None:
     if not count:
         raise InputError(f"there are no {what}")

@@ -16,6 +16,7 @@ from checkers.verdicts import Verdict, violations
 from okverify.formats.files import PathLike
 from okverify.formats.plain_text import as_html
 from okverify.runs import saving
+from okverify.runs.service import Plan, Service, Travel, fraction, priced_plan
 from okverify.runs.summary import run_summary
 
 _OPTIMALITY = ("solution.feasible", "solution.cost", "bound.")
@@ -48,7 +49,10 @@ class Result:
     assignments: Mapping[str, tuple[str, ...]]
     """The facilities of each served client, nearest first."""
     service_costs: Mapping[str, Fraction]
+    """For one person."""
     outliers: tuple[str, ...]
+    """The clients that have demand, none of which is served."""
+    plan: Plan | None = None
     reference: Solution | None
     rounding: Solution | None
     against: Literal["optimum", "reference", "enumeration"] | None
@@ -58,6 +62,27 @@ class Result:
     notices: tuple[str, ...]
     instance: Instance = field(compare=False)
     records: tuple[model.Record, ...] = field(compare=False)
+    service: Service = field(compare=False)
+
+    @property
+    def unserved(self) -> dict[str, Fraction]:
+        """The demand that is left out, by client."""
+        return {self.instance.clients[client]: fraction(part) for client, part in self.service.unserved.items()}
+
+    @property
+    def loads(self) -> dict[str, Fraction]:
+        """The served demand that is nearest to each open facility."""
+        return {self.instance.facilities[site]: fraction(load) for site, load in self.service.loads.items()}
+
+    @property
+    def travel(self) -> Travel | None:
+        """None if nobody is served."""
+        return self.service.travel
+
+    @property
+    def read(self) -> Mapping[str, Any]:
+        """Where each part of the instance came from, and the columns that were not used."""
+        return self.instance.read
 
     @property
     def optimal(self) -> bool:
@@ -78,6 +103,7 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """What `okverify run --json` prints."""
         return {
+            "read": dict(self.read),
             "problem": self.problem,
             "open": list(self.open),
             "cost": _text(self.cost),
@@ -86,6 +112,10 @@ class Result:
             "assignments": {client: list(facilities) for client, facilities in self.assignments.items()},
             "service_costs": {client: _text(cost) for client, cost in self.service_costs.items()},
             "outliers": list(self.outliers),
+            "unserved": {client: _text(part) for client, part in self.unserved.items()},
+            "loads": {facility: _text(load) for facility, load in self.loads.items()},
+            "travel": self.travel and self.travel.to_json(),
+            "plan": self.plan and self.plan.to_json(),
             "reference": self.reference and self.reference.to_json(),
             "rounding": self.rounding and self.rounding.to_json(),
             "against": self.against,
@@ -126,15 +156,10 @@ def assemble(auditor: Auditor, records: Sequence[model.Record], notices: Iterabl
     if answer is None or bound is None or len(answer.assignments) != len(instance.clients):
         return None
     reference, history = auditor.fact(model.Reference), auditor.fact(History) or History()
-    rounding, distances = history.best, instance.distances
+    rounding, service, unit = history.best, Service(instance, answer), instance.distances.unit
 
     def ids(facilities: Iterable[int]) -> tuple[str, ...]:
         return tuple(instance.facilities[facility] for facility in facilities)
-
-    def paid(client: int) -> Fraction:
-        return fraction(
-            sum(int(distances.values[client, each]) for each in answer.assignments[client]) * distances.unit
-        )
 
     against: Literal["optimum", "reference", "enumeration"] | None = "enumeration" if history.attempts else None
     if reference:
@@ -146,8 +171,9 @@ def assemble(auditor: Auditor, records: Sequence[model.Record], notices: Iterabl
         cost=fraction(answer.cost),
         lower_bound=fraction(bound.value),
         assignments={instance.clients[client]: ids(answer.assignments[client]) for client in served},
-        service_costs={instance.clients[client]: paid(client) for client in served},
-        outliers=tuple(id for id, assigned in zip(instance.clients, answer.assignments, strict=True) if not assigned),
+        service_costs={instance.clients[client]: fraction(sum(service.lengths[client]) * unit) for client in served},
+        outliers=tuple(instance.clients[client] for client in service.unserved if not answer.assignments[client]),
+        plan=priced_plan(instance),
         reference=Solution(ids(reference.open), fraction(reference.cost)) if reference else None,
         rounding=_rounded(ids(rounding.open), rounding) if rounding else None,
         against=against,
@@ -156,16 +182,13 @@ def assemble(auditor: Auditor, records: Sequence[model.Record], notices: Iterabl
         notices=tuple(notices),
         instance=instance,
         records=tuple(records),
+        service=service,
     )
 
 
 def _rounded(opened: tuple[str, ...], rounding: model.Rounding) -> Solution:
     expected = None if rounding.expected_cost is None else fraction(rounding.expected_cost)
     return Solution(opened, fraction(rounding.cost), fraction(rounding.ratio_bound), expected)
-
-
-def fraction(value: Q) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
 
 
 def _text(value: Fraction) -> str:

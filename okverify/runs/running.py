@@ -1,19 +1,21 @@
 """A checked run: the search, the paper's stages, and the checkers that watch them."""
 
 import dataclasses
+import importlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from algorithms import pipeline, solver
 from algorithms.control import Control, Interrupted
 from algorithms.metric import make_metric
-from algorithms.model.errors import InputError
+from algorithms.model.bound import Infeasible
+from algorithms.model.errors import InfeasibleError, InputError
 from algorithms.model.instance import Instance
 from algorithms.model.matroids import OracleMatroid
 from algorithms.model.metric_record import MetricChoice
@@ -23,12 +25,36 @@ from algorithms.stages import Stages, Variant
 from checkers.auditor import Auditor
 from checkers.verdicts import violations
 from okverify import formats
+from okverify.formats.obstacles import obstacle
+from okverify.formats.options import given_options
 from okverify.runs import enumeration
+from okverify.runs.refutations import refutation
 from okverify.runs.results import Result, assemble
 from okverify.runs.variants import stages_for
 
 Guess: TypeAlias = Literal["reference", "optimal", "enumerate"]
 Number: TypeAlias = int | float | str | Fraction | Decimal
+
+_SEARCH_SHARE = 2 / 3
+"""Of a time limit, where the paper's stages follow. They get the rest, and whatever the search does not use."""
+_WITHOUT_MIP = (
+    "The package mip is not installed, so --guess optimal finds the optimum from the exact bound alone, which can take"
+    " longer. Installing okverify's extra `mip` adds CBC."
+)
+
+
+class Part(Control):
+    """So many seconds of a longer piece of work. It also ends when the whole does."""
+
+    def __init__(self, whole: Control, seconds: float | None, progress: Callable[[str], None]) -> None:
+        super().__init__(seconds, progress)
+        self._whole = whole
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self._whole.remaining())
+
+    def expired(self) -> bool:
+        return super().expired() or self._whole.expired()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +86,10 @@ def run(
     """Solve an instance and check every claim. The keywords are the options of `okverify run`.
 
     A violated claim raises nothing: look at `Result.violations`. `progress` is called with a line of text as the work
-    goes on. Raises `InputError` for a bad option, a start that is not feasible, or too many guesses.
+    goes on. Raises `InputError` for a bad option, a start that is not feasible, or too many guesses;
+    `InfeasibleError` if it is proved that no solution exists; and `OutOfTimeError` if time ran out before either.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"run takes an Instance, not {type(instance).__name__}: okverify.load reads one from a file")
+    require_instance(instance, "run")
     options = Options(
         guess=guess,
         seed=_plain(seed),
@@ -77,35 +103,58 @@ def run(
     return execute(instance, options, controlled(time_limit, progress))
 
 
-def _plain(count: int) -> int:
+def require_instance(instance: object, function: str) -> None:
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise InputError(f"{function} takes an Instance, not {kind}: okverify.load reads one from a file")
+
+
+def options_of(keywords: Mapping[str, Any]) -> Options:
+    return Options(**{name: _plain(value) for name, value in given_options(keywords, Options).items()})
+
+
+def _plain(value: Any) -> Any:
     """A numpy integer as Python's own. Anything else is left for the validation to name."""
-    return int(count) if isinstance(count, np.integer) else count
+    return int(value) if isinstance(value, np.integer) else value
 
 
 def controlled(time_limit: float | None, progress: Callable[[str], None] | None) -> Control:
     if progress is not None and not callable(progress):
         raise InputError(f"progress: expected a function of a line of text, such as print, not {progress!r}")
+    return Control(seconds_of(time_limit), progress)
+
+
+def seconds_of(time_limit: float | None) -> float | None:
     try:
         seconds = None if time_limit is None else float(time_limit)
     except (TypeError, ValueError, OverflowError):
         seconds = math.nan
     if seconds is not None and not seconds >= 0:
         raise InputError(f"--time-limit: {time_limit} is not a number of seconds from 0 up")
-    return Control(seconds, progress)
+    return seconds
 
 
 def execute(instance: Instance, options: Options, control: Control) -> Result:
     gap = _validated_gap(instance, options)
     stages = stages_for(options.variant)
     notices = list(instance.notices)
+    if cause := obstacle(instance):
+        raise InfeasibleError(cause)
     if instance.reference and options.guess != "reference":
         notices.append(f"The instance's reference is not used with --guess {options.guess}.")
         instance = dataclasses.replace(instance, reference=None)
     if options.guess == "enumerate":
         enumeration.require_few_guesses(instance, options.max_guesses)
+    if options.guess == "optimal" and not _has_mip():
+        notices.append(_WITHOUT_MIP)
 
+    staged = not (options.answer_only or instance.general)
+    searching = Part(control, control.remaining() * _SEARCH_SHARE, control.report) if staged else control
     find = solver.optimum if options.guess == "optimal" else solver.solve
-    solved = find(instance, stages.searching, seed=options.seed, gap=gap, control=control)
+    solved = find(instance, stages.searching, seed=options.seed, gap=gap, control=searching)
+    if isinstance(solved, Infeasible):
+        control.report("checking the proof that there is no solution")
+        raise refutation(instance, solved, notices)
 
     auditor, records = Auditor(instance), list[Record]()
 
@@ -114,10 +163,10 @@ def execute(instance: Instance, options: Options, control: Control) -> Result:
         auditor.feed(record, pulse)
         records.append(record)
 
-    cut_short = control.expired()
+    search_cut, cut_short = searching.expired(), control.expired()
     finished = False
     try:
-        if not options.answer_only:
+        if staged:
             for record in _paper_stages(instance, solved.open, options, stages, control):
                 emit(record, control.check)
             finished = True
@@ -128,10 +177,15 @@ def execute(instance: Instance, options: Options, control: Control) -> Result:
         if auditor.sound():
             raise
         notices.append(f"After a violation, a later stage failed with {type(error).__name__}: {error}")
-    if not finished:
+    if not finished and not instance.general:
         emit(Stopped())
     if cut_short:
-        notices.append("The run was stopped early. The answer and its bound are valid; claims not reached are skipped.")
+        skipped = "" if instance.general else "; claims not reached are skipped"
+        notices.append(f"The run was stopped early. The answer and its bound are valid{skipped}.")
+    elif search_cut:
+        notices.append(
+            "The search was stopped early, to leave the paper's stages their time. --answer-only gives it all."
+        )
     if (choice := auditor.fact(MetricChoice)) and (notice := formats.metric_notice(instance, choice)):
         notices.append(notice)
 
@@ -142,6 +196,14 @@ def execute(instance: Instance, options: Options, control: Control) -> Result:
     if result is None:
         raise RuntimeError(f"the answer or the bound cannot be read: {violations(auditor.verdicts())}")
     return result
+
+
+def _has_mip() -> bool:
+    try:
+        importlib.import_module("mip")
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 def _paper_stages(
@@ -169,6 +231,8 @@ def _validated_gap(instance: Instance, options: Options) -> Q | None:
     ):
         if type(value) is not int or value < least:
             raise InputError(f"--{name}: {value!r} is not a whole number from {least} up")
+    if options.guess == "enumerate" and instance.general:
+        raise InputError("--guess enumerate runs the paper's stages, which do not apply to this study")
     if options.guess == "enumerate" and options.answer_only:
         raise InputError("--guess enumerate runs the paper's stages, which --answer-only leaves out: give one of them")
     if options.guess == "enumerate" and instance.start:

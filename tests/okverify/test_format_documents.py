@@ -68,7 +68,7 @@ def test_the_options_choose_the_problem_and_unused_fields_draw_notices():
     ("change", "words"),
     [
         ({"outlier": 1}, 'unknown key "outlier"; did you mean "outliers"?'),
-        ({"format": "okverify-instance/2"}, 'not "okverify-instance/2"'),
+        ({"format": "okverify-instance/3"}, 'not "okverify-instance/3"'),
         ({"objective": [1, 2]}, "objective, weight 2: the weights rise from 1 to 2"),
         ({"objective": [1, -1]}, "a weight cannot be negative"),
         ({"objective": [1, 1, 1], "outliers": 1}, "3 weights, but only 2 clients"),
@@ -93,7 +93,7 @@ def test_the_options_choose_the_problem_and_unused_fields_draw_notices():
         (BARE | {"distances": [[1]]}, "distances[0]: expected 2 entries"),
         (BARE | {"pairwise": [[0, 1], [1, 0]]}, "pairwise: expected 3 rows"),
         ({"budget": 5}, 'does not combine a number of facilities (the key "k") with a budget'),
-        ({"budget": 5, "k": None, "outliers": 1}, 'does not combine outliers (the key "outliers") with a budget'),
+        ({"budget": 5, "k": None, "matroid": {}}, 'does not combine a budget (the key "budget") with a matroid'),
         ({"budget": 5, "k": None, "facilities": THREE}, 'needs a "cost" for each facility'),
         ({"budget": 5, "k": None, "facilities": [SITES[0], THREE[1]]}, 'facilities["b"]: the key "cost" is missing'),
         ({"facilities": [SITES[0] | {"cost": -1}]}, 'facilities["a"].cost: a cost cannot be negative'),
