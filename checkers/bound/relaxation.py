@@ -78,18 +78,19 @@ def _revenues(setting: Setting, multipliers: Multipliers) -> Integers:
         revenues = np.where(capped, slopes * top, revenues)
     for client, rungs in multipliers.ladders.items():
         revenues[client] = multipliers.prices[client]
-        if revenues[client] > _least_on_ladder(multipliers, client, rungs, int(setting.needs[client])):
+        if revenues[client] > _least_on_ladder(setting, multipliers, client, rungs):
             raise Unsound("a price that a client's charge and savings reach on any rungs of its ladder")
     return revenues
 
 
-def _least_on_ladder(multipliers: Multipliers, client: int, rungs: Sequence[tuple[int, int]], need: int) -> int:
-    """Each facility is at least as far as the foot of its rung. One above the ladder saves nothing."""
+def _least_on_ladder(setting: Setting, multipliers: Multipliers, client: int, rungs: Sequence[tuple[int, int]]) -> int:
+    """Each facility is at least as far as the foot of its rung. One above the ladder, if any is, saves nothing."""
+    need = int(setting.needs[client])
     if math.comb(len(rungs) + need, need) > MOST_CHOICES:
         raise Unsound(f"a ladder that leaves at most {MOST_CHOICES} choices")
     feet = np.array([0, *(level + 1 for level, _ in rungs)], multipliers.kind)
     saved = np.array([*(saving for _, saving in rungs), 0], multipliers.kind)
-    choices = _choices(len(feet), need)
+    choices = _choices(len(feet) - int(feet[-1] > setting.highest), need)
     return int((multipliers.charges(client, feet[choices].sum(axis=1)) + saved[choices].sum(axis=1)).min())
 
 

@@ -63,6 +63,7 @@ def random_step(draw, setting, case, scale, tops, cuts):
             heights = sorted({draw.randint(0, setting.highest) for _ in range(draw.randint(0, 3))})
             saved = [draw.randint(0, prices[client]) for _ in heights]
             rungs = zip([0, *(height + 1 for height in heights)], [*saved, 0], strict=True)
+            rungs = [(foot, saving) for foot, saving in rungs if foot <= setting.highest]
             prices[client] = min(
                 charge(client, sum(foot for foot, _ in chosen)) + sum(saving for _, saving in chosen)
                 for chosen in itertools.combinations_with_replacement(rungs, setting.needs[client])
