@@ -9,12 +9,14 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
 from algorithms.model.errors import InputError, OkverifyError
@@ -27,6 +29,8 @@ _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 30
 _NO_WORKER_SECONDS = 30
 _ATTEMPTS = 3
+_UNGUARDED = 86
+"""The exit code of a worker that was asked for workers of its own while it imported the user's script."""
 
 
 class WorkerError(OkverifyError):
@@ -135,7 +139,14 @@ def _interrupts_held() -> Iterator[None]:
 
 class _Processes(_Parallel):
     def __init__(self, workers: int) -> None:
+        frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+        if any(
+            (frame.f_globals.get("__name__"), frame.f_code.co_name) == ("__mp_main__", "<module>") for frame in frames
+        ):
+            # Silently: the parent says what is wrong, once.
+            os._exit(_UNGUARDED)
         self._workers = workers
+        self._children: set[BaseProcess] = set()
         self._start()
 
     def _start(self) -> None:
@@ -152,6 +163,8 @@ class _Processes(_Parallel):
                 self.close()
                 self._start()
                 return self._pool.submit(function, item)
+            finally:
+                self._children.update(multiprocessing.active_children())
 
     def slots(self) -> int:
         return self._workers
@@ -159,10 +172,13 @@ class _Processes(_Parallel):
     def recover(self, function: Callable[[Any], Any], tasks: list[_Task]) -> None:
         for task in tasks:
             if task.future.done() and isinstance(task.future.exception(), BrokenProcessPool):
+                for child in self._children:
+                    child.join(_POLL_SECONDS)
+                    if child.exitcode == _UNGUARDED:
+                        raise WorkerError("a script that starts workers must do so under `if __name__ == '__main__':`")
                 if task.attempts == _ATTEMPTS:
                     raise WorkerError(
-                        f"a worker process died {_ATTEMPTS} times on the same work. It may be short of memory; "
-                        "a script that starts workers must do so under `if __name__ == '__main__':`"
+                        f"a worker process died {_ATTEMPTS} times on the same work. It may be short of memory"
                     )
                 task.future, task.attempts = self.submit(function, task.item), task.attempts + 1
 
