@@ -23,6 +23,35 @@ class Statement:
         """Whether it is one of the paper's 27."""
         return self.id[-1].isdigit()
 
+    @property
+    def main_claims(self) -> tuple[str, ...]:
+        """What a report counts as the statement, at most one to a problem. The rest are parts, steps and rules."""
+        parts = _MAIN_PARTS.get(self.id)
+        return tuple(f"{self.id}.{part}" for part in parts.split()) if parts else (self.id,) * self.numbered
+
+
+_MAIN_PARTS = {
+    "lemma-1": "recovery",
+    "theorem-6": "matroid knapsack",
+    "lemma-7": "value",
+    "lemma-8": "bound",
+    "theorem-9": "ratio",
+    "lemma-10": "bounds",
+    "lemma-11": "value",
+    "theorem-12": "ratio",
+    "theorem-13": "3",
+    "theorem-14": "1",
+    "lemma-16": "5",
+    "property-18": "2",
+    "lemma-20": "radius",
+    "theorem-22": "increase",
+    "theorem-23": "3",
+    "theorem-24": "2",
+    "theorem-25": "increase",
+    "lemma-26": "laminar",
+    "lemma-27": "radius",
+}
+
 
 STATEMENTS = {
     id: Statement(id, stage, summary)
@@ -32,14 +61,14 @@ STATEMENTS = {
         ("fact-2", "reduction", "Raising the tiny weights changes any cost by a factor of at most 1 + eps."),
         ("lemma-3", "reduction", "A solution's sum under f bounds its ordered cost, up to a multiple of the optimum."),
         ("lemma-4", "reduction", "The optimum's sum under f at scale lambda is about lambda times its cost, or less."),
-        ("theorem-5", "ratio", "Robust ordered k-median has a 127-approximation."),
-        ("theorem-6", "ratio", "The matroid problem has a 19.8-approximation, and the knapsack problem a 41.6 one."),
+        ("theorem-5", "ratio", "The robust rounding is within its parameters' ratio, which small ones bring to 127."),
+        ("theorem-6", "ratio", "Likewise under a matroid or a budget, where small parameters give 19.8 and 41.6."),
         ("lemma-7", "relaxation", "The Top-l relaxation admits the optimum, so its value is no larger."),
         ("lemma-8", "service costs", "A client pays 3 times its LP cost, 435.6 T, and a random rest of small mean."),
-        ("theorem-9", "ratio", "Fault-tolerant Top-l has a 666-approximation in expectation."),
+        ("theorem-9", "ratio", "The fault-tolerant Top-l rounding is within 666 in expectation."),
         ("lemma-10", "reduction", "Keeping weights at geometric positions only loses a factor of at most 1 + delta."),
         ("lemma-11", "relaxation", "The general fault-tolerant relaxation admits the optimum, so is no dearer."),
-        ("theorem-12", "ratio", "Fault-tolerant ordered k-median has a 666-approximation in expectation."),
+        ("theorem-12", "ratio", "With any weights its mean is within its parameters' ratio; small ones give 666."),
         ("theorem-13", "preselection", "A few preselected facilities and removed balls leave no heavy star or ball."),
         ("theorem-14", "radii", "Clients get radii that admit a good solution, and few close clients have large ones."),
         ("lemma-15", "relaxation", "The extended LP costs at most a fixed share of the optimum's remaining sum."),

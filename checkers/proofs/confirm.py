@@ -51,6 +51,8 @@ class Confirmation:
 def confirm(instance: Instance, records: Iterable[Record]) -> list[Confirmation]:
     """The lower bound, the first LP's optimum and the final vertex; of an enumeration, in its cheapest attempt."""
     ids = "bound", "first-lp", "vertex"
+    if instance.general:
+        return [Confirmation(id, "skipped", "Z3 is asked only about the paper's four problems") for id in ids]
     if skipped := _too_large(instance, *LARGEST):
         return [Confirmation(id, *skipped) for id in ids]
     listed = list(records)

@@ -56,9 +56,9 @@ def induction(vary: Vary) -> Implication:
 @obligation(
     "lemma-26.idle",
     "idle-union",
-    "Algorithm 3's union adds nothing: a ball of smaller requirement that meets j's ball lies inside it. If it stuck "
-    "out, its volume of over 2/3 would lie in j's last unit, too far away for j to be dangerous. The premises are the "
-    "triangle inequality and those facts on volume.",
+    "The arithmetic of why Algorithm 3's union adds nothing: a ball of smaller requirement that meets j's ball lies "
+    "inside it. The hard step is assumed: that if it stuck out, its volume of over 2/3 would lie in j's last unit and "
+    "count in that unit's average.",
 )
 def idle_union(vary: Vary) -> Implication:
     # `common` and `member` are the nearest and the farthest facility of the other ball, as seen from j.

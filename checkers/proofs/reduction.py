@@ -66,8 +66,9 @@ def raised_term(vary: Vary) -> Implication:
 
 @obligation(
     "fact-2",
-    "whole",
+    "small-cases",
     "For any weights, costs and eps > 0, the raised weights give between 1 and 1 + eps times the cost.",
+    formerly="whole",
     bounded="up to 3 clients",
 )
 def raised_cost(vary: Vary) -> Implication:
@@ -128,9 +129,10 @@ def _average_at(raised: Sequence[Q], own: Sequence[Term], x: Term, factor: Term)
 
 @obligation(
     "lemma-3",
-    "whole",
-    "The lemma itself, for all costs and every lambda, with f built from the optimum's intervals and at the least "
-    "slopes allowed.",
+    "small-cases",
+    "Special cases, for all costs and every lambda, with f built from the optimum's intervals and at the least slopes "
+    "allowed. They are too few to test the lemma's constant: they hold with a factor of 1 in its place.",
+    formerly="whole",
     bounded=_SMALL_INSTANCES,
 )
 def recovery(vary: Vary) -> Implication:
@@ -147,9 +149,10 @@ def recovery(vary: Vary) -> Implication:
 
 @obligation(
     "lemma-4",
-    "whole",
-    "The lemma itself, for all costs and every lambda, at the greatest slopes allowed and with the sharper factor "
+    "small-cases",
+    "Special cases, for all costs and every lambda, at the greatest slopes allowed and with the sharper factor "
     "(1 + eps)^2.",
+    formerly="whole",
     bounded=_SMALL_INSTANCES,
 )
 def reduced_optimum(vary: Vary) -> Implication:

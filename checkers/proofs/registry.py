@@ -45,22 +45,27 @@ class Obligation:
     id: str
     claim: str
     statement: str
-    """Exactly what is proved, which is often one step of the claim's proof."""
+    """Exactly what is checked: a step of the claim's proof from written premises, or some small cases."""
     scope: str
     build: Builder
+    former_id: str | None = None
+    """It still selects the obligation."""
 
 
 _REGISTERED: dict[str, Obligation] = {}
 
 
-def obligation(claim: str, name: str, statement: str, *, bounded: str = "") -> Callable[[Builder], Builder]:
+def obligation(
+    claim: str, name: str, statement: str, *, bounded: str = "", formerly: str = ""
+) -> Callable[[Builder], Builder]:
     """Declare an obligation. `bounded` states every limit on its size; without it, it holds for all real values."""
 
     def register(build: Builder) -> Builder:
-        id = f"{claim.partition('.')[0]}-{name}"
+        family = claim.partition(".")[0]
+        id, scope = f"{family}-{name}", f"bounded: {bounded}" if bounded else ALL_VALUES
         if id in _REGISTERED:
             raise ValueError(f"the obligation {id} is declared twice")
-        _REGISTERED[id] = Obligation(id, claim, statement, f"bounded: {bounded}" if bounded else ALL_VALUES, build)
+        _REGISTERED[id] = Obligation(id, claim, statement, scope, build, f"{family}-{formerly}" if formerly else None)
         return build
 
     return register

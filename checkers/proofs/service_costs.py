@@ -205,8 +205,8 @@ def far_stand_in(vary: Vary) -> Implication:
     "lemma-8.witness",
     "case-III-B-inner",
     "The arithmetic of the case that III.B omits: r facilities open within the first r - 1 units of j'. Those units "
-    "lie nearer to j than its radius, so they meet its own first r - 1 units; given that, each is within 3 T plus 3 "
-    "times the truncated cost of j, which III.B has already charged.",
+    "lie nearer to j than its radius. The hard step is assumed: that they then meet j's own first r - 1 units. Given "
+    "that, each is within 3 T plus 3 times the truncated cost of j, which III.B has already charged.",
 )
 def inner_case(vary: Vary) -> Implication:
     d = Space("j other open common")
@@ -223,7 +223,8 @@ def inner_case(vary: Vary) -> Implication:
     "lemma-8.bound",
     "best-constants",
     "No alpha > 6 and beta > alpha bring the sum 3 + (alpha + 45 beta) + max(46 beta / (beta - alpha), "
-    "(52 alpha - 36) / (alpha - 6)), which is the ratio's limit, down to 665. The paper's choice gives 665.3.",
+    "(52 alpha - 36) / (alpha - 6)), which is the limit of the paper's own analysis, down to 665. "
+    "The paper's choice gives 665.3.",
 )
 def best_constants(vary: Vary) -> Implication:
     alpha, beta, expectation = reals("alpha beta expectation_factor")

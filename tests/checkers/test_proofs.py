@@ -73,7 +73,7 @@ def test_a_twin_differs_in_one_constant():
         prove(made_up(lambda vary: Implication([x > vary(2, 0)], x > vary(1, 3))))
 
 
-@pytest.mark.parametrize("id", ["lemma-26-all-metrics", "fact-2-whole"])
+@pytest.mark.parametrize("id", ["lemma-26-all-metrics", "fact-2-small-cases"])
 def test_running_out_of_effort_is_not_a_proof(id):
     assert prove(BY_ID[id], effort=200).status == "unknown"
 

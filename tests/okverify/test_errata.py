@@ -5,6 +5,7 @@ import pytest
 from checkers.catalogue import STATEMENTS
 from okverify import from_document
 from okverify.evidence.errata.catalogue import ERRATA
+from tests.support import brute
 from tests.support.builders import line_document
 from tests.support.command import okverify
 
@@ -40,3 +41,17 @@ def test_a_replay_finds_no_fault_on_a_harmless_instance(id, harmless):
 def test_the_page_of_errata_is_current():
     page = Path(__file__).parents[2] / "docs" / "errata.md"
     assert page.read_text() == okverify("errata", "--markdown").out, "run `make docs`"
+
+
+def test_errata_come_graded_with_the_deepest_first():
+    grades = [entry["changes"] for entry in okverify("errata", "--json").json["errata"]]
+    assert grades == sorted(grades, key=["algorithm", "proof", "wording"].index) and len(set(grades)) == 3
+    said = okverify("errata", "filter-order", "threshold-strictness", "upper-bound").out
+    assert "1 changes the algorithm, 0 the proof and 2 only the wording" in said and "false only if" in said
+
+
+def test_the_start_of_preselected_copies_is_dearer_than_the_optimum_as_its_caveat_says():
+    erratum = ERRATA["preselected-copies"]
+    instance = from_document(erratum.witness)
+    start = sum(row[0] * int(instance.distances.values[client, 0]) for client, row in instance.start.x.items())
+    assert start > brute.optimum(instance) and "not optimal" in erratum.caveat

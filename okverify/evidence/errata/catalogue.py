@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from algorithms.model.errors import InputError
 from okverify.evidence.errata import fault_tolerant, iterative
-from okverify.evidence.errata.erratum import Erratum, Outcome
+from okverify.evidence.errata.erratum import Change, Erratum, Outcome
 from okverify.formats import from_document
 
-_KINDS = ("false statement", "false step", "gap")
 ERRATA = {
     erratum.id: erratum
-    for erratum in sorted((*iterative.ERRATA, *fault_tolerant.ERRATA), key=lambda each: _KINDS.index(each.kind))
+    for erratum in sorted(
+        (*iterative.ERRATA, *fault_tolerant.ERRATA), key=lambda each: get_args(Change).index(each.changes)
+    )
 }
 
 
@@ -32,9 +33,11 @@ class Replay:
         return {
             "id": self.erratum.id,
             "kind": self.erratum.kind,
+            "changes": self.erratum.changes,
             "claims": list(self.erratum.claims),
             "fault": self.erratum.fault,
             "repair": self.erratum.repair,
+            "caveat": self.erratum.caveat,
             "printed": self.printed.status,
             "repaired": self.repaired.status,
             "as_printed": self.printed.detail,

@@ -1,17 +1,18 @@
 """The errata as text, and as a page of the docs."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from okverify.evidence.errata.catalogue import Replay
-from okverify.formats.plain_text import counted, markdown_text, table
+from okverify.formats.plain_text import markdown_text, table
 
 _INTRODUCTION = """# Errata
 
 Faults that we found in arXiv 2011.04289. Its authors have not confirmed them, and none changes a headline ratio.
-okverify implements the repairs. A *false statement* fails as stated, a *false step* is a wrong line in the proof of a
-statement that survives, and a *gap* is a case that the text does not cover.
+okverify implements the repairs. Each erratum is graded by the deepest thing that its repair changes: the *algorithm*,
+the *proof*, or only the *wording*. Apart from that, a *false statement* fails as stated, a *false step* is a wrong line
+in the proof of a statement that survives, and a *gap* is a case that the text does not cover.
 
 `okverify errata` computes the numbers below from the witnesses, and `--out DIR` saves those as instance files. F and C
 are the positions of the facilities and the clients on a line. `make docs` writes this page."""
@@ -47,23 +48,36 @@ def _rows(replay: Replay) -> list[tuple[str, str]]:
         ("As printed", f"{replay.printed.status}: {replay.printed.detail}"),
         ("Repair", replay.erratum.repair),
         ("Repaired", f"{replay.repaired.status}: {replay.repaired.detail}"),
+        *([("Caveat", replay.erratum.caveat)] if replay.erratum.caveat else []),
     ]
+
+
+def graded(changes: Iterable[str]) -> str:
+    """`Of the repairs, 2 change the algorithm, 1 the proof and 3 only the wording.`"""
+    counts = Counter(changes)
+    verb = "changes" if counts["algorithm"] == 1 else "change"
+    return (
+        f"Of the repairs, {counts['algorithm']} {verb} the algorithm, {counts['proof']} the proof "
+        f"and {counts['wording']} only the wording."
+    )
 
 
 def as_text(replays: Sequence[Replay]) -> str:
     lines = []
     for replay in replays:
         erratum, doubt = replay.erratum, "" if replay.confirmed else ": NOT SHOWN by its witness"
-        lines += [f"{erratum.id} ({erratum.kind}; {', '.join(erratum.claims)}){doubt}", *table(_rows(replay), 12), ""]
-    kinds = Counter(replay.erratum.kind for replay in replays if replay.confirmed)
-    shown = ", ".join(counted(count, kind) for kind, count in kinds.items())
-    return "\n".join([*lines, f"Shown by a witness: {shown or 'none'}. The paper's authors have not confirmed them."])
+        heading = f"{erratum.id} (changes the {erratum.changes}; a {erratum.kind} in {', '.join(erratum.claims)})"
+        lines += [heading + doubt, *table(_rows(replay), 12), ""]
+    shown = [replay.erratum.changes for replay in replays if replay.confirmed]
+    count = f"Shown by a witness: {len(shown)} of {len(replays)}."
+    return "\n".join([*lines, f"{count} {graded(shown)}", "The paper's authors have not confirmed them."])
 
 
 def as_markdown(replays: Sequence[Replay]) -> str:
-    lines = [_INTRODUCTION]
+    lines = [_INTRODUCTION, "", graded(replay.erratum.changes for replay in replays)]
     for replay in replays:
         erratum = replay.erratum
-        lines += ["", f"## {erratum.id}", "", f"A {erratum.kind}, in {' and '.join(erratum.claims)}.", ""]
+        grade = f"The repair changes the {erratum.changes}. A {erratum.kind}, in {' and '.join(erratum.claims)}."
+        lines += ["", f"## {erratum.id}", "", grade, ""]
         lines += [f"- **{label}.** {markdown_text(content)}" for label, content in _rows(replay)]
     return "\n".join(lines)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from algorithms.model.instance import Instance
+
+Change: TypeAlias = Literal["algorithm", "proof", "wording"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ def outcome(holds: bool, detail: str) -> Outcome:
 class Erratum:
     id: str
     kind: Literal["false statement", "false step", "gap"]
+    changes: Change
+    """The deepest thing that its repair touches. `wording` leaves both the algorithm and the argument as they are."""
     claims: tuple[str, ...]
     """The statements that it concerns, such as `theorem-13`."""
     fault: str
@@ -31,3 +35,5 @@ class Erratum:
     """An instance document."""
     replay: Callable[[Instance], tuple[Outcome, Outcome]]
     """As printed, then as repaired."""
+    caveat: str = ""
+    """What the witness does not show."""

@@ -193,6 +193,7 @@ ERRATA = (
     Erratum(
         "filter-order",
         "false step",
+        "algorithm",
         ("lemma-8",),
         "Filtering takes the dangerous clients by non-increasing dav, but case III needs the kept client's dav^r to "
         "be at most the marked one's.",
@@ -203,6 +204,7 @@ ERRATA = (
     Erratum(
         "closed-ball",
         "false step",
+        "proof",
         ("lemma-8",),
         "Case III.A.3 equates the average truncated at beta T, which counts d >= beta T, with a sum outside the "
         "closed ball of that radius.",
@@ -213,6 +215,7 @@ ERRATA = (
     Erratum(
         "distinct-facility",
         "false step",
+        "proof",
         ("lemma-8",),
         "Case II.B.2 takes an open facility of the last unit that the first r - 1 bundles do not hold. A reused "
         "bundle can reach into the last unit and hold the only one.",
@@ -224,6 +227,7 @@ ERRATA = (
     Erratum(
         "threshold-strictness",
         "false step",
+        "wording",
         ("lemma-11", "theorem-12"),
         "The thresholds are said to satisfy xi_l < T_l < (1 + eps) xi_l + eps xi_1 / n. The right side is an equality "
         "if xi_l = 0, and the left one if xi_1 = 0.",
@@ -239,6 +243,7 @@ ERRATA = (
     Erratum(
         "inner-case",
         "gap",
+        "proof",
         ("lemma-8",),
         "Case III.B pays for the r-th connection with A and Q, which are both 0 if r facilities open within the "
         "first r - 1 units of j'.",
@@ -250,6 +255,7 @@ ERRATA = (
     Erratum(
         "bundle-split",
         "gap",
+        "algorithm",
         ("lemma-27",),
         "Algorithm 2 takes the nearest unit of volume from what a client has left, but no set of whole copies need "
         "have that volume.",

@@ -1,5 +1,6 @@
 """Faults in Section 2 and Appendices A, B and C. Each replay computes its numbers from the witness."""
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Iterable, Sequence
@@ -7,9 +8,9 @@ from typing import Any
 
 from algorithms.iterative.setting import served_by
 from algorithms.model.geometry import Metric
-from algorithms.model.instance import Instance
+from algorithms.model.instance import Instance, Parameters, Problem
 from algorithms.model.iterative import Completion, Iteration, Preselection, Radii, Reduction, Relaxation, Splitting
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.records import Reference
 from algorithms.reduction.faithful import raise_weights
 from algorithms.reduction.function import evaluate
@@ -141,17 +142,28 @@ def _reduced_clients(instance: Instance) -> tuple[Outcome, Outcome]:
     return outcome(least <= allowed * remaining, detail), done.verdict("lemma-21")
 
 
-def _matroid_constant(instance: Instance) -> tuple[Outcome, Outcome]:
-    done, growth = _Run(instance), 1 + instance.parameters.epsilon
+def _first_lp_over_scale(done: _Run) -> Q:
     x, service = done.records[Relaxation].x, done.metric.service
-    value = sum(
-        (x[client][site] * done.total([int(service[client, site])]) for client in x for site in x[client]), ZERO
+    scale = constants.scale(done.instance.problem, done.parameters) / constants.sigma(done.parameters.tau)
+    paid = (x[client][site] * done.total([int(service[client, site])], scale) for client in x for site in x[client])
+    value: Q = sum(paid, ZERO) / scale
+    return value
+
+
+def _matroid_constant(instance: Instance) -> tuple[Outcome, Outcome]:
+    parameters = dataclasses.replace(instance.parameters, delta=Parameters.default(Problem.KNAPSACK).delta)
+    limit: dict[str, Any] = {"matroid": None, "costs": (ONE,) * len(instance.facilities), "budget": ONE}
+    budgeted = dataclasses.replace(instance, problem=Problem.KNAPSACK, parameters=parameters, **limit)
+    done, growth = _Run(instance), 1 + instance.parameters.epsilon
+    values = _first_lp_over_scale(done), _first_lp_over_scale(_Run(budgeted))
+    found = (
+        f"The LP's optimum over lambda_1 is {number(values[0])} with the matroid and {number(values[1])} with a budget"
     )
-
-    def within(limit: Q, name: str) -> Outcome:
-        return outcome(value <= limit, f"The LP's optimum is {number(value)}, and {name} OPT = {number(limit)}.")
-
-    return within(growth * done.reference.cost, "(1 + eps)"), within(growth**2 * done.reference.cost, "(1 + eps)^2")
+    printed, repaired = growth * done.reference.cost, growth**2 * done.reference.cost
+    return (
+        outcome(min(values) <= printed, f"{found}, and (1 + eps) OPT = {number(printed)}."),
+        outcome(max(values) <= repaired, f"{found}, and (1 + eps)^2 OPT = {number(repaired)}."),
+    )
 
 
 def _smallest_interval(instance: Instance) -> tuple[Outcome, Outcome]:
@@ -210,16 +222,20 @@ ERRATA = (
     Erratum(
         "upper-bound",
         "false statement",
+        "wording",
         ("theorem-13",),
         "U is guessed near the minimum of the reduced problem. But 13.3 needs U to cover the sum of f over the ordered "
         "optimum's service costs, and that solution need not minimise the sum.",
         "Guess U near that solution's own sum. Lemma 4 bounds it just as well.",
-        _line([0, 100], [-1, *[100] * 12], k=1, objective="center"),
+        _line([0, 100], [-1, *[100] * 12], k=1, objective="center", parameters={"u_factor": "21/20"}),
         _upper_bound,
+        "The statement is false only if its optimum is that of the ordered problem, as elsewhere in the paper. "
+        "Its proof reads as if it were the reduced problem's, and of that solution it is true.",
     ),
     Erratum(
         "knapsack-ball",
         "false statement",
+        "wording",
         ("theorem-23",),
         "23.2 counts the clients of all of C in a ball, so removing clients cannot make it true.",
         "Count the clients of C', and allow equality.",
@@ -229,6 +245,7 @@ ERRATA = (
     Erratum(
         "knapsack-radius",
         "false statement",
+        "algorithm",
         ("theorem-24",),
         "24.1 defines R_j as a maximum. Balls are closed, so the set of radii that qualify can be open at the top.",
         "Take the largest distance to a facility that qualifies, or 0 if none does.",
@@ -238,6 +255,7 @@ ERRATA = (
     Erratum(
         "colocated-mass",
         "false step",
+        "wording",
         ("lemma-16",),
         "16.3 has one unit open at the place of each preselected facility, though other facilities may stand there. "
         "It fails for the y* that the proof builds and the later lemmas use, which keeps the LP's values.",
@@ -248,6 +266,7 @@ ERRATA = (
     Erratum(
         "reduced-clients",
         "false statement",
+        "wording",
         ("lemma-21", "theorem-22"),
         "The last point is said to solve the natural LP on all of C, with sum y = k, within a multiple of U'. But U' "
         "does not pay for the removed clients, and the loop keeps only sum y <= k.",
@@ -258,16 +277,18 @@ ERRATA = (
     Erratum(
         "matroid-constant",
         "false step",
+        "proof",
         ("theorem-6",),
-        "Appendix B bounds the first LP by lambda_1 (1 + eps) OPT. Raising the weights and rounding them each cost "
-        "a factor of 1 + eps.",
-        "Use (1 + eps)^2.",
+        "Appendix B bounds the first LP by lambda_1 (1 + eps) OPT, and so does Appendix C. Raising the weights and "
+        "rounding them each cost a factor of 1 + eps. The witness serves for both, with a budget for its one facility.",
+        "Use (1 + eps)^2. The ratios' O(eps) absorbs it.",
         _line([0], [-1, 1], objective=[4, 0], matroid={"kind": "uniform", "rank": 1}, parameters={"epsilon": "1/2"}),
         _matroid_constant,
     ),
     Erratum(
         "smallest-interval",
         "false step",
+        "proof",
         ("lemma-4",),
         "The costs in the lowest interval are said to contribute at most eps lambda w_1 o_1. That overlooks that their "
         "weight was rounded up.",
@@ -278,9 +299,10 @@ ERRATA = (
     Erratum(
         "preselected-copies",
         "false step",
+        "algorithm",
         ("theorem-22",),
         "The cost of C_1 is bounded by the star of i_1. The fractional variables may be copies of a preselected "
-        "facility, whose star has no bound. The witness rounds a given start, which the proof covers too.",
+        "facility, whose star has no bound.",
         "Merge the two copies, and serve the m' nearest clients.",
         _line(
             [0],
@@ -290,10 +312,13 @@ ERRATA = (
             start={"y": {"f0": "1"}, "x": {f"c{index}": {"f0": "1/2"} for index in range(4)}},
         ),
         _preselected_copies,
+        "The witness starts from a point of the LP that is feasible but not optimal, which the paper's algorithm would "
+        "not. This step of the proof uses no optimality, but we know no optimal start on which it fails.",
     ),
     Erratum(
         "one-fractional",
         "gap",
+        "algorithm",
         ("theorem-22",),
         "The proof starts from two fractional variables that sum to 1. The loop can end with just one. "
         "The witness starts from an optimal point, so that it does not depend on how a solver breaks ties.",
@@ -306,6 +331,7 @@ ERRATA = (
     Erratum(
         "knapsack-coverage",
         "gap",
+        "algorithm",
         ("theorem-25",),
         "Appendix C drops the coverage row and puts nothing in its place, so that serving no one is optimal. "
         "The proof of Theorem 25 takes it for granted that every client is fully connected.",
@@ -316,6 +342,7 @@ ERRATA = (
     Erratum(
         "zero-cost",
         "gap",
+        "algorithm",
         ("lemma-1", "theorem-13"),
         "If U = 0, the loops that run while something weighs at least rho U do not end. Nor is there a positive guess "
         "if all weights are 0, or a level for an empty outer ball.",
