@@ -6,15 +6,19 @@ The names in `__all__` are the whole public API. Each is imported when first use
 import importlib
 from typing import TYPE_CHECKING
 
+from okverify._neighbours import require_own_packages
+
 if TYPE_CHECKING:
     from algorithms.model.errors import InfeasibleError, InputError, OkverifyError, OutOfTimeError
     from algorithms.model.instance import Instance
     from checkers.verdicts import Verdict
     from okverify import strategies
     from okverify.formats.instances import from_document, from_matrix, from_points, load, save, to_document
-    from okverify.runs.certificates import Checked, check
+    from okverify.runs.certificates import check
+    from okverify.runs.checked import Checked
     from okverify.runs.results import Result, Solution
     from okverify.runs.running import run
+    from okverify.runs.sweeps import Sweep, sweep
 
 __all__ = [
     "Checked",
@@ -25,6 +29,7 @@ __all__ = [
     "OutOfTimeError",
     "Result",
     "Solution",
+    "Sweep",
     "Verdict",
     "check",
     "from_document",
@@ -34,6 +39,7 @@ __all__ = [
     "run",
     "save",
     "strategies",
+    "sweep",
     "to_document",
 ]
 
@@ -41,11 +47,15 @@ _HOMES = {
     "algorithms.model.errors": ("InfeasibleError", "InputError", "OkverifyError", "OutOfTimeError"),
     "algorithms.model.instance": ("Instance",),
     "checkers.verdicts": ("Verdict",),
-    "okverify.runs.certificates": ("Checked", "check"),
+    "okverify.runs.certificates": ("check",),
+    "okverify.runs.checked": ("Checked",),
     "okverify.formats.instances": ("from_document", "from_matrix", "from_points", "load", "save", "to_document"),
     "okverify.runs.results": ("Result", "Solution"),
     "okverify.runs.running": ("run",),
+    "okverify.runs.sweeps": ("Sweep", "sweep"),
 }
+
+require_own_packages()
 
 if not TYPE_CHECKING:
 

@@ -14,6 +14,7 @@ from okverify.cli.claims import claims
 from okverify.cli.common import Exit, finish, notice
 from okverify.cli.errata import errata
 from okverify.cli.fuzz import fuzz
+from okverify.cli.grouped_help import GroupedCommand
 from okverify.cli.mutants import mutants
 from okverify.cli.prove import prove
 from okverify.cli.report import report
@@ -32,7 +33,7 @@ COMMANDS = (
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in COMMANDS:
-    app.command()(_command)
+    app.command(cls=GroupedCommand)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from algorithms.model.instance import Problem
+from algorithms.model.instance import PAPER, Problem
 from algorithms.model.numbers import Q, text
 from checkers import catalogue
 from checkers.constants import HEADLINES
@@ -24,12 +24,14 @@ def assess(evidence: Evidence, command: str) -> Compliance:
         statements=[],
         other_checks=[],
         claims=[_claim(claim, totals) for claim in catalogue.claims()],
-        problems={problem: _problem(problem, total) for problem, total in totals.items()},
+        problems={problem: _problem(problem, totals[problem]) for problem in PAPER},
+        studies=totals[Problem.GENERAL].examples - totals[Problem.GENERAL].crashed,
         ratio_edges=list(campaigns.RATIO_EDGES),
         failures=[_failure(problem, failure) for problem, total in totals.items() for failure in total.failures],
         mutants=_completed(entries.known_mutants(), evidence.mutants),
         errata=_completed(entries.known_errata(), evidence.errata),
         obligations=_completed(entries.known_obligations(), evidence.obligations),
+        theorems=list(evidence.theorems.values()),
         sources=list(sources.sources(evidence)),
         versions=sources.current_versions(),
         command=command,
@@ -60,7 +62,7 @@ def _extreme(problem: Problem, found: campaigns.Extreme) -> Extreme:
 
 def _claim(claim: Claim, totals: _Totals) -> ClaimRow:
     total, extremes = campaigns.ClaimCounts(id=claim.id), []
-    for problem in filter(totals.__contains__, claim.problems):
+    for problem in claim.problems:
         for counts in totals[problem].claims:
             if counts.id == claim.id:
                 total.absorb(counts)
@@ -89,7 +91,10 @@ def _statement(statement: catalogue.Statement, totals: _Totals, report: Complian
             holds, violated, exact = holds + exercised - most, violated + fewest, exact and fewest == most
             vacuous += total.examples - total.crashed - exercised
     parts = [claim for claim in report.claims if entries.statement_of(claim.id) == statement.id]
-    tightness = {part.id: Q(part.tightest.value) for part in parts if part.tightest}
+    main = [part for part in parts if part.id in statement.main_claims]
+    if main:
+        holds, vacuous = min(holds, sum(part.holds for part in main)), sum(part.vacuous + part.skipped for part in main)
+    tightness = {part.id: Q(part.tightest.value) for part in main or parts if part.tightest}
 
     def bearing(known: Sequence[entries.Entry]) -> list[str]:
         return [entry.id for entry in known if statement.id in entry.statements]
@@ -97,12 +102,14 @@ def _statement(statement: catalogue.Statement, totals: _Totals, report: Complian
     return StatementRow(
         id=statement.id,
         summary=statement.summary,
-        status=_status(holds, sum(part.vacuous for part in parts), vacuous, violated),
+        status=_status(holds, sum(part.vacuous for part in main or parts), vacuous, violated),
         holds=holds,
         vacuous=vacuous,
         violated=violated,
         exact=exact,
         claims=[part.id for part in parts],
+        main_claims=list(statement.main_claims),
+        theorems=bearing(report.theorems),
         tightest_claim=max(tightness, key=tightness.__getitem__, default=None),
         obligations=bearing(report.obligations),
         catches=bearing(report.mutants),
@@ -115,6 +122,9 @@ def _statement(statement: catalogue.Statement, totals: _Totals, report: Complian
 
 def _problem(problem: Problem, total: campaigns.Summary) -> ProblemRow:
     worst = total.over_optimum.maximum
+    increase = next((claim for claim in total.claims if claim.id.endswith(".increase")), None)
+    # The first release measured the whole cost there, and knew no such branch.
+    used = increase.tightest if increase and "finish.allowance" in total.branches else None
     return ProblemRow(
         runs=total.examples - total.crashed,
         compared=total.compared,
@@ -125,6 +135,7 @@ def _problem(problem: Problem, total: campaigns.Summary) -> ProblemRow:
         ratios=total.over_optimum.histogram,
         worst=_extreme(problem, worst) if worst else None,
         proven_at_worst=worst.proven if worst else None,
+        allowance_used=used.value if used else None,
     )
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from okverify.evidence.campaigns.summary import BRUTE_FORCE
+from okverify.evidence.errata.display import graded
 from okverify.formats.plain_text import counted
 from okverify.reports.document import Compliance, Conclusion, Source
 from okverify.reports.entries import Entry, passed
@@ -52,6 +53,7 @@ def _failed(report: Compliance) -> str:
         "rejected certificate": len(report.rejected),
         "uncaught seeded fault": sum(bool(each.failure) for each in report.mutants),
         "failed erratum replay": sum(bool(each.failure) for each in report.errata),
+        "failed theorem": sum(bool(each.failure) for each in report.theorems),
         "unproved obligation": sum(bool(each.failure) for each in report.obligations),
     }
     return f"The evidence does not pass: it has {_counts(counts)}."
@@ -65,16 +67,26 @@ def _share(count: int, total: int) -> str:
     return f"all {total}" if count == total else f"{count} of the {total}"
 
 
+def _in_coq(report: Compliance) -> list[str]:
+    """The numbered statements of which every theorem is proved."""
+    theorems = {each.id: each for each in report.theorems}
+    return [row.id for row in report.statements if row.theorems and all(theorems[id].passed for id in row.theorems)]
+
+
 def _headline(report: Compliance) -> str:
     held, total, runs = _held(report), len(report.statements), counted(_runs(report), "run")
-    if not held:
-        return "No run here exercises a statement of the paper."
-    sentence = f"With our repairs, {_share(held, total)} statements held wherever {runs} tested them."
-    if held < total:
-        sentence += f" The other {total - held} went untested."
-    if shown := passed(report.errata):
-        sentence += f" We find {counted(shown, 'flaw')} in the paper as printed."
-    return sentence
+    proved, sentences = len(_in_coq(report)), []
+    if proved:
+        sentences.append(f"With our repairs, Coq proves {_share(proved, total)} statements at every size.")
+    if held:
+        tested = f"{_share(held, total)} statements held wherever {runs} tested them."
+        sentences.append(f"In tests, {tested}" if proved else f"With our repairs, {tested}")
+        sentences += [f"The other {total - held} went untested."] * (held < total)
+    else:
+        sentences.append("No run here exercises a statement of the paper.")
+    if changes := [each.changes for each in report.errata if each.passed and each.changes]:
+        sentences.append(graded(changes))
+    return " ".join(sentences)
 
 
 def _failures(report: Compliance) -> Iterator[str]:
@@ -92,43 +104,47 @@ def _failures(report: Compliance) -> Iterator[str]:
         ("seeded fault", report.mutants),
         ("erratum", report.errata),
         ("obligation", report.obligations),
+        ("theorem", report.theorems),
     ):
         yield from (f"The {noun} {entry.id} fails: {entry.failure}." for entry in entries if entry.failure)
 
 
 def _proved(report: Compliance) -> Iterator[str]:
-    if not _results(report.obligations):
-        yield "Missing: this report has no proofs."
-        return
+    if report.theorems:
+        proved = _in_coq(report)
+        yield (
+            f"Coq proves {_share(len(proved), len(report.statements))} statements whole, at every size, from the "
+            "rules of the repaired algorithms. Running time is not covered."
+        )
+        if rest := [row.id for row in report.statements if row.id not in proved]:
+            yield f"Not proved whole: {titles(rest)}."
+        yield from _not_rerun(report, "theorems", "theorems")
+    else:
+        yield "This report has no result from Coq, so it shows no statement proved whole."
+    if _results(report.obligations):
+        yield from _steps(report)
+
+
+def _steps(report: Compliance) -> Iterator[str]:
     proved = [each for each in report.obligations if each.passed]
     bounded = sum(each.bounded for each in proved)
     yield (
-        f"Z3 proves {len(proved)} of {counted(len(report.obligations), 'obligation')}, which touch "
-        f"{_share(len(_touched(report, proved)), len(report.statements))} statements: {len(proved) - bounded} for "
-        f"all real values, {bounded} only up to a stated size."
-    )
-    if steps := sum(not each.whole for each in proved):
-        yield f"{steps} of the {len(proved)} {'is' if steps == 1 else 'are'} a step or a part, not a whole statement."
-    general = _touched(report, (each for each in proved if each.whole and not each.bounded))
-    if small := _touched(report, (each for each in proved if each.whole and each.bounded)):
-        yield f"Proved whole, but at small sizes only: {titles(small)}."
-    yield (
-        f"Proved whole at every size: {titles(general)}." if general else "No statement is proved whole at every size."
+        f"Z3 checks {len(proved)} of {counted(len(report.obligations), 'isolated step')} from written premises: "
+        f"{len(proved) - bounded} for all real values, {bounded} only up to a stated size. It does not check that "
+        "they join up."
     )
     opinions = Counter(each.cvc5 for each in proved if each.cvc5)
     if opinions:
         undecided = f" and leaves {opinions['unknown']} undecided" if opinions["unknown"] else ""
         yield f"A second solver, cvc5, confirms {opinions['agrees']}{undecided}."
-    yield from _not_rerun(report, "obligations", "proofs")
+    yield from _not_rerun(report, "obligations", "steps")
 
 
 def _tested(report: Compliance) -> Iterator[str]:
     if runs := _runs(report):
         violated = sum(row.status == "violated" for row in report.statements)
-        accepted = sum(source.status == "accepted" for source in report.sources)
-        kinds = {"generated example": runs - accepted, "rechecked certificate": accepted}
         yield (
-            f"In {_counts(kinds)}, {_share(_held(report), len(report.statements))} statements held, and "
+            f"In {counted(runs, 'run')}, {_share(_held(report), len(report.statements))} statements held, and "
             f"{violated or 'none'} failed. The checks are exact, but a test is no proof."
         )
         if campaigns := _campaigns(report):
@@ -143,6 +159,15 @@ def _tested(report: Compliance) -> Iterator[str]:
     ]
     if ratios:
         yield f"Worst ratio to the optimum (and the paper's headline): {', '.join(ratios)}."
+    shares = [
+        f"{name} {figure(row.allowance_used)} ({counted(row.branches['finish.allowance'], 'run')} needed any)"
+        for name, row in report.problems.items()
+        if row.allowance_used
+    ]
+    if shares:
+        yield f"Largest share used of the allowances of Theorems 22 and 25: {', '.join(shares)}."
+    if report.studies:
+        yield f"The answer and its bound were also checked in {counted(report.studies, 'run')} of general studies."
     if hunted := _results(report.mutants):
         yield f"The checkers catch {passed(report.mutants)} of {counted(hunted, 'seeded fault')}."
     yield from _not_rerun(report, "campaign", "campaign's counts")
@@ -157,10 +182,16 @@ def _wrong(report: Compliance) -> Iterator[str]:
     if not shown:
         yield "No erratum is shown by its witness."
         return
+    if changes := [each.changes for each in shown if each.changes]:
+        yield graded(changes)
+        if deepest := [each.id for each in shown if each.changes == "algorithm"]:
+            yield f"The algorithm changes for {listed(deepest, len(deepest))}."
     kinds = Counter[str](each.kind for each in shown)
     yield f"Witnesses show {_counts(kinds)}. The paper's authors have not confirmed any of this."
-    if false := _touched(report, (each for each in shown if each.kind == "false statement")):
+    if false := _touched(report, (each for each in shown if each.kind == "false statement" and not each.caveat)):
         yield f"False as printed: {titles(false)}."
+    if doubtful := _touched(report, (each for each in shown if each.kind == "false statement" and each.caveat)):
+        yield f"False under one of two readings: {titles(doubtful)}."
     if flawed := _touched(report, (each for each in shown if each.kind != "false statement")):
         yield f"A false step or a gap bears on {titles(flawed)}."
     yield "Each has a repair that holds on its witness. The runs and proofs are of the repaired text."

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 import msgspec
 
 from algorithms.model.instance import Problem
-from okverify.reports.entries import ErratumEntry, MutantEntry, ObligationEntry
+from okverify.reports.entries import ErratumEntry, MutantEntry, ObligationEntry, TheoremEntry
 
 FORMAT = "okverify-compliance/1"
 
@@ -40,14 +40,17 @@ class StatementRow(msgspec.Struct, kw_only=True):
     summary: str
     status: Status
     holds: int
-    """Runs in which a part was checked and none failed."""
+    """Runs in which its main claim held, and none failed. Of a check that the paper does not number: any claim."""
     vacuous: int
-    """Runs in which every part was vacuous or skipped."""
+    """Runs in which that was vacuous or skipped."""
     violated: int
-    """Campaigns count by part, so where several parts are violated, this and `holds` are lower bounds."""
+    """Campaigns count by part, so where several parts are violated, this is a lower bound, and so is `holds`."""
     exact: bool
     claims: list[str]
+    main_claims: list[str] = []
     tightest_claim: str | None
+    """Among the main claims, if it has those."""
+    theorems: list[str] = []
     obligations: list[str]
     catches: list[str]
     errata: list[str]
@@ -65,6 +68,8 @@ class ProblemRow(msgspec.Struct, kw_only=True):
     """A histogram of the paper's rounding over the optimum, by `ratio_edges`."""
     worst: Extreme | None
     proven_at_worst: str | None
+    allowance_used: str | None = None
+    """The largest share of the allowance of Theorem 22 or 25 that a run needed. None if that was not measured."""
 
 
 class Failure(msgspec.Struct, kw_only=True):
@@ -79,7 +84,7 @@ class Failure(msgspec.Struct, kw_only=True):
 
 
 class Source(msgspec.Struct, kw_only=True):
-    kind: Literal["campaign", "certificate", "mutants", "errata", "obligations"]
+    kind: Literal["campaign", "certificate", "mutants", "errata", "obligations", "theorems"]
     file: str | None
     status: Literal["gathered", "read", "accepted", "rejected", "left out"]
     detail: str
@@ -111,11 +116,15 @@ class Compliance(msgspec.Struct, kw_only=True):
     other_checks: list[StatementRow]
     claims: list[ClaimRow]
     problems: dict[Problem, ProblemRow]
+    """The paper's four."""
+    studies: int = 0
+    """Runs of general studies, which bear on the answer and its bound only."""
     ratio_edges: list[str]
     failures: list[Failure]
     mutants: list[MutantEntry]
     errata: list[ErratumEntry]
     obligations: list[ObligationEntry]
+    theorems: list[TheoremEntry] = []
     sources: list[Source]
     versions: dict[str, str]
     """Of what wrote this report, and under `source` a digest of okverify's code."""

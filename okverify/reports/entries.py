@@ -1,4 +1,4 @@
-"""Seeded faults, errata and obligations, as their commands print them. `missing` marks one with no result."""
+"""Seeded faults, errata and proofs, as their commands print them. `missing` marks one with no result."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, TypeAlias
@@ -7,6 +7,7 @@ import msgspec
 
 from algorithms.model.instance import Problem
 from checkers.proofs.registry import ALL_VALUES
+from okverify.evidence.errata.erratum import Change
 
 Replayed: TypeAlias = Literal["holds", "violated", "undefined", "missing"]
 
@@ -59,9 +60,12 @@ class MutantEntry(Entry, kw_only=True):
 
 class ErratumEntry(Entry, kw_only=True):
     kind: Literal["false statement", "false step", "gap"]
+    changes: Change | None = None
+    """None in a file of the first release."""
     claims: list[str] = []
     fault: str = ""
     repair: str = ""
+    caveat: str = ""
     printed: Replayed
     repaired: Replayed
     as_printed: str = ""
@@ -108,10 +112,27 @@ class ObligationEntry(Entry, kw_only=True):
     def bounded(self) -> bool:
         return self.scope != ALL_VALUES
 
+
+class TheoremEntry(Entry, kw_only=True):
+    """One of the paper's statements, or a result beyond them, in Coq."""
+
+    id: str = msgspec.field(name="name")
+    claim: str
+    statement: str = ""
+    status: str
+    assumes: list[str] = []
+
     @property
-    def whole(self) -> bool:
-        """Whether it is a statement itself, and not a step or a part."""
-        return self.id.endswith("-whole")
+    def statements(self) -> set[str]:
+        return {statement_of(self.claim)}
+
+    @property
+    def missing(self) -> bool:
+        return self.status in ("partial", "missing")
+
+    @property
+    def failure(self) -> str | None:
+        return None if self.missing or self.status == "proved" else self.status
 
 
 def known_mutants() -> Iterator[MutantEntry]:
@@ -128,6 +149,8 @@ def known_errata() -> Iterator[ErratumEntry]:
         yield ErratumEntry(
             id=erratum.id,
             kind=erratum.kind,
+            changes=erratum.changes,
+            caveat=erratum.caveat,
             claims=list(erratum.claims),
             fault=erratum.fault,
             repair=erratum.repair,

@@ -8,20 +8,23 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
 from algorithms.model.errors import InputError
 from checkers.catalogue import STATEMENTS
+from checkers.proofs import obligations
 from okverify import formats
 from okverify.evidence.campaigns import Campaign, load_campaign, run_campaign
-from okverify.reports.entries import Entry, ErratumEntry, MutantEntry, ObligationEntry
-from okverify.runs.certificates import Checked, check_document
+from okverify.reports.entries import Entry, ErratumEntry, MutantEntry, ObligationEntry, TheoremEntry
+from okverify.runs.certificates import check_document
+from okverify.runs.checked import Checked
 
 Progress: TypeAlias = Callable[[str], None]
-Listing: TypeAlias = Literal["mutants", "errata", "obligations"]
+Listing: TypeAlias = Literal["mutants", "errata", "obligations", "theorems"]
 """The key under which `mutants`, `errata` or `prove` prints its JSON."""
 
 _Entry = TypeVar("_Entry", bound=Entry)
-_LISTINGS: tuple[Listing, ...] = ("mutants", "errata", "obligations")
+_LISTINGS: tuple[Listing, ...] = ("mutants", "errata", "obligations", "theorems")
 
 
 @dataclass
@@ -34,6 +37,7 @@ class Evidence:
     mutants: dict[str, MutantEntry] = field(default_factory=dict)
     errata: dict[str, ErratumEntry] = field(default_factory=dict)
     obligations: dict[str, ObligationEntry] = field(default_factory=dict)
+    theorems: dict[str, TheoremEntry] = field(default_factory=dict)
 
     @property
     def has_campaign(self) -> bool:
@@ -45,8 +49,12 @@ class Evidence:
             _merge(self.mutants, msgspec.convert(entries, list[MutantEntry]))
         elif kind == "errata":
             _merge(self.errata, msgspec.convert(entries, list[ErratumEntry]))
+        elif kind == "theorems":
+            _merge(self.theorems, msgspec.convert(entries, list[TheoremEntry]))
         else:
-            _merge(self.obligations, msgspec.convert(entries, list[ObligationEntry]))
+            renamed = {each.former_id: each.id for each in obligations()}
+            saved = msgspec.convert(entries, list[ObligationEntry])
+            _merge(self.obligations, (replace(each, id=renamed.get(each.id, each.id)) for each in saved))
         self.listings.append((name, kind))
 
 
@@ -86,11 +94,12 @@ def _add(evidence: Evidence, path: Path, document: Any, progress: Progress) -> N
         evidence.certificates.append((name, checked))
     elif stated.startswith("okverify-campaign/"):
         evidence.campaigns.append((name, load_campaign(path)))
-    elif len(listings) == 1 and "format" not in keys:
-        try:
-            evidence.add_listing(name, listings[0], keys[listings[0]])
-        except msgspec.ValidationError as error:
-            raise InputError(f'{path}, "{listings[0]}": {error}') from None
+    elif listings and "format" not in keys:
+        for kind in listings:
+            try:
+                evidence.add_listing(name, kind, keys[kind])
+            except msgspec.ValidationError as error:
+                raise InputError(f'{path}, "{kind}": {error}') from None
     else:
         raise InputError(
             f"{path}: this is no evidence. A report takes certificates (`run --certificate`), campaigns "

@@ -1,4 +1,4 @@
-"""`junit.xml`: a case for each claim, seeded fault, erratum, obligation and certificate."""
+"""`junit.xml`: a case for each claim, seeded fault, erratum, obligation, theorem and certificate."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -22,6 +22,7 @@ def junit(report: Compliance) -> bytes:
         "mutants": list(_entries(report.mutants)),
         "errata": list(_entries(report.errata)),
         "obligations": list(_entries(report.obligations)),
+        "theorems": list(_entries(report.theorems)),
         "runs": list(_runs(report)),
     }
     everything = [case for cases in suites.values() for case in cases]

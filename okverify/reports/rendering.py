@@ -44,6 +44,7 @@ def _environment(html: bool) -> jinja2.Environment:
     environment.filters |= {
         "as_json": words.as_json,
         "counted": plain_text.counted,
+        "entry": lambda id, entries: entries[id],
         "fenced": _fenced,
         "figure": words.figure,
         "grouped": "{:,}".format,

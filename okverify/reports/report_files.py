@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from algorithms.model.numbers import Q
 from okverify.reports.document import Compliance
 from okverify.reports.junit import junit
 from okverify.reports.rendering import render
@@ -13,13 +12,10 @@ from okverify.reports.report_plots import plots
 
 def _values(report: Compliance) -> dict[str, Any]:
     rows = (*report.statements, *report.other_checks)
-    tightness = {claim.id: claim.tightest.value for claim in report.claims if claim.tightest}
     return {
         "report": report,
         "claims": {claim.id: claim for claim in report.claims},
-        "loosest": {
-            row.id: min((tightness[id] for id in row.claims if id in tightness), key=Q, default=None) for row in rows
-        },
+        "theorems": {each.id: each for each in report.theorems},
         "proved": {
             row.id: [each for each in report.obligations if each.id in row.obligations and each.passed] for row in rows
         },

@@ -15,21 +15,21 @@ from okverify.evidence.campaigns.versions import versions
 from okverify.formats.plain_text import counted, number
 from okverify.reports.document import Source
 from okverify.reports.evidence import Evidence
-from okverify.runs.certificates import Checked
+from okverify.runs.checked import Checked
 from okverify.runs.summary import describe, gap_text
 
 CERTIFICATE = "certificate"
 """In the place of an instance, which may be huge, a certificate's summary holds its name under this key."""
 
 _LIBRARIES = ("gmpy2", "numpy", "z3-solver", "cvc5", "matplotlib")
-_COMMANDS = {"mutants": "okverify mutants", "errata": "okverify errata", "obligations": "okverify prove"}
+_COMMANDS = {"mutants": "mutants", "errata": "errata", "obligations": "prove", "theorems": "prove --coq"}
 _Part: TypeAlias = tuple[int, Problem]
 """A campaign's place in the evidence, and one of its problems."""
 
 
 def totals(evidence: Evidence) -> dict[Problem, Summary]:
     """The runs of each problem: campaigns on the paper's own algorithms, then accepted certificates."""
-    total = {problem: Summary() for problem in PAPER}
+    total = {problem: Summary() for problem in Problem}
     for place, problem in _counted(evidence):
         total[problem].absorb(evidence.campaigns[place][1].problems[problem])
     for name, checked in evidence.certificates:
@@ -71,7 +71,7 @@ def sources(evidence: Evidence) -> Iterator[Source]:
             file=name,
             status="read" if name else "gathered",
             detail="Read from the file, not rerun." if name else "Run for this report.",
-            command=_COMMANDS[kind] + (f" --json > {shlex.quote(name)}" if name else ""),
+            command=f"okverify {_COMMANDS[kind]}" + (f" --json > {shlex.quote(name)}" if name else ""),
         )
 
 
@@ -116,7 +116,9 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
 
 def _certificate(name: str, checked: Checked) -> Source:
     detail = "Checked again and rejected. It counts as no support."
-    if checked.accepted and (result := checked.result):
+    if checked.infeasible:
+        detail = "Checked again. It proves that its instance has no solution."
+    elif checked.accepted and (result := checked.result):
         detail = f"Checked again. {describe(result.instance)}; cost {number(result.cost)}, {gap_text(result)}."
     return Source(
         kind="certificate",

@@ -13,19 +13,21 @@ from typing import Any
 import msgspec
 
 import algorithms.model
+from algorithms.model.bound import Infeasible
 from algorithms.model.errors import InputError, OkverifyError
+from algorithms.model.instance import Instance
 from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import Q
 from algorithms.model.records import Record
 from checkers.auditor import RECORDS, Auditor
 from checkers.findings import Check, require
-from checkers.verdicts import Verdict, violations
+from checkers.verdicts import violations
 from okverify import formats
 from okverify.formats.files import PathLike
+from okverify.runs.checked import Checked
 from okverify.runs.fingerprint import checkers_version
-from okverify.runs.results import Result, assemble, verdict_json
-from okverify.runs.saving import FIRST_FORMAT, FORMAT, digest
-from okverify.runs.summary import check_summary
+from okverify.runs.results import Result, assemble
+from okverify.runs.saving import FIRST_FORMAT, FORMAT, digest, infeasible_json
 
 _KEYS = ("format", "instance", "result", "records")
 _LONGEST_INTEGER = 14_000
@@ -33,8 +35,8 @@ _LONGEST_INTEGER = 14_000
 
 # The claim that vouches for each field of the result. `input.records` stands for the rest.
 _VOUCHERS = {
-    **dict.fromkeys(("open", "assignments", "outliers"), "solution.feasible"),
-    **dict.fromkeys(("cost", "service_costs"), "solution.cost"),
+    **dict.fromkeys(("open", "assignments", "outliers", "unserved"), "solution.feasible"),
+    **dict.fromkeys(("cost", "service_costs", "loads", "travel", "plan"), "solution.cost"),
     **dict.fromkeys(("lower_bound", "optimal"), "bound.value"),
     "reference": "solution.reference",
     "rounding": "solution.rounding",
@@ -47,45 +49,32 @@ _IN_EVERY_RELEASE = (
 )
 
 
-@dataclasses.dataclass(frozen=True, repr=False)
-class Checked:
-    """The outcome of checking a certificate."""
+def check(
+    path: PathLike, *, instance: Instance | None = None, progress: Callable[[str], None] | None = None
+) -> Checked:
+    """Check a saved run again. A false certificate is not `accepted`; a file that is none raises `InputError`.
 
-    verdicts: Mapping[str, Verdict]
-    result: Result | None
-    """The run that the records show, worked out again. None if they do not add up to one."""
-
-    @property
-    def violations(self) -> tuple[Verdict, ...]:
-        return violations(self.verdicts.values())
-
-    @property
-    def accepted(self) -> bool:
-        return not self.violations
-
-    def __bool__(self) -> bool:
-        return self.accepted
-
-    def to_json(self) -> dict[str, Any]:
-        """What `okverify check --json` prints."""
-        return {"accepted": self.accepted, "claims": [verdict_json(verdict) for verdict in self.verdicts.values()]}
-
-    def __repr__(self) -> str:
-        return check_summary(self)
+    With an `instance`, a certificate about any other is not accepted either.
+    """
+    if instance is not None and not isinstance(instance, Instance):
+        raise InputError(f"instance: expected an Instance, not {type(instance).__name__}: okverify.load reads one")
+    return check_document(formats.read_json(path), str(path), progress, instance)
 
 
-def check(path: PathLike, *, progress: Callable[[str], None] | None = None) -> Checked:
-    """Check a saved run again. A false certificate is not `accepted`; a file that is none raises `InputError`."""
-    return check_document(formats.read_json(path), str(path), progress)
-
-
-def check_document(document: Any, name: str, progress: Callable[[str], None] | None = None) -> Checked:
+def check_document(
+    document: Any, name: str, progress: Callable[[str], None] | None = None, expected: Instance | None = None
+) -> Checked:
     _require_outline(document, name)
     _require_short_integers(document, name)
     try:
         instance = formats.from_document(document["instance"])
     except OkverifyError as error:
         raise InputError(f'{name}, "instance": {error}') from error
+
+    stated = document["result"]
+    notices, read = stated.get("notices"), stated.get("read")
+    notices = list(map(str, notices)) if isinstance(notices, list) else []
+    instance = dataclasses.replace(instance, read=read if isinstance(read, dict) else {})
 
     auditor, records, objections = Auditor(instance), list[Record](), list[tuple[str, Check]]()
     for position, entry in enumerate(document["records"], start=1):
@@ -101,17 +90,47 @@ def check_document(document: Any, name: str, progress: Callable[[str], None] | N
         auditor.feed(record)
         records.append(record)
 
-    stated = document["result"]
-    notices = stated.get("notices")
-    result = assemble(auditor, records, map(str, notices) if isinstance(notices, list) else ())
+    result, same_checkers = assemble(auditor, records, notices), document.get("checkers") == checkers_version()
     if result:
-        objections += _differences(stated, result, document.get("checkers") == checkers_version())
-        result = _with_metric_notice(result, auditor.fact(MetricChoice))
+        objections += _differences(stated, result.to_json(), same_checkers, bool(result.violations))
+        result, notices = _with_metric_notice(result, auditor.fact(MetricChoice))
+    elif auditor.fact(Infeasible):
+        objections += _differences(stated, infeasible_json(instance, notices), same_checkers, False)
+    elif not violations(auditor.verdicts()):
+        objections.append((RECORDS, require(False, "an answer, or a proof that there is none")))
+    if expected:
+        objections += _other_instance(instance, expected)
     if document.get("digest") != digest(document):
         objections.append((RECORDS, require(False, "the instance, records and notices that were saved (by digest)")))
     for id, objection in objections:
         auditor.object_to(id, objection)
-    return Checked({verdict.id: verdict for verdict in auditor.verdicts()}, result)
+    verdicts = {verdict.id: verdict for verdict in auditor.verdicts()}
+    return Checked(verdicts, result, instance, tuple(records), {"notices": notices, "read": instance.read})
+
+
+def _other_instance(saved: Instance, expected: Instance) -> Iterator[tuple[str, Check]]:
+    # A plan poses no problem, and a run may have set the file's reference aside.
+    expected = dataclasses.replace(
+        expected, plan=expected.plan or saved.plan, reference=saved.reference and expected.reference
+    )
+    for place, theirs, ours in _departures(formats.to_document(saved), formats.to_document(expected), ""):
+        found: dict[str, Any] = {"at": place, "certificate": _canonical(theirs)[:200], "given": _canonical(ours)[:200]}
+        yield "input.instance", require(False, "a certificate about the instance that was given", **found)
+        return
+
+
+def _departures(theirs: Any, ours: Any, place: str) -> Iterator[tuple[str, Any, Any]]:
+    if theirs == ours:
+        return
+    if isinstance(theirs, dict) and isinstance(ours, dict):
+        # The version differs only along with something else, which says more.
+        for key in sorted(theirs | ours, key=lambda key: key == "format"):
+            yield from _departures(theirs.get(key), ours.get(key), f"{place}.{key}".lstrip("."))
+    elif isinstance(theirs, list) and isinstance(ours, list) and len(theirs) == len(ours):
+        for index, (one, other) in enumerate(zip(theirs, ours, strict=True)):
+            yield from _departures(one, other, f"{place}[{index}]")
+    else:
+        yield place, theirs, ours
 
 
 def _require_outline(document: Any, name: str) -> None:
@@ -139,23 +158,26 @@ def _require_short_integers(document: Any, name: str) -> None:
                 waiting.append(value)
 
 
-def _with_metric_notice(result: Result, choice: MetricChoice | None) -> Result:
-    """Notices are the certificate's own words. The one that limits what the claims speak of cannot be left out."""
+def _with_metric_notice(result: Result, choice: MetricChoice | None) -> tuple[Result, list[str]]:
+    """Notices are the certificate's own words. The one that limits what the claims speak of cannot be left out.
+
+    It comes last in the result, and not at all among the words that are left unchecked.
+    """
     notice = choice and formats.metric_notice(result.instance, choice)
-    if not notice or notice in result.notices:
-        return result
-    return dataclasses.replace(result, notices=(*result.notices, notice))
+    unchecked = [each for each in result.notices if each != notice]
+    return dataclasses.replace(result, notices=(*unchecked, notice)) if notice else result, unchecked
 
 
-def _differences(stated: Mapping[str, Any], result: Result, same_checkers: bool) -> Iterator[tuple[str, Check]]:
+def _differences(
+    stated: Mapping[str, Any], derived: Mapping[str, Any], same_checkers: bool, rejected: bool
+) -> Iterator[tuple[str, Check]]:
     """Where the certificate's own result departs from what its records show."""
-    derived = result.to_json()
     for key in sorted(derived.keys() | stated.keys()):
         if not same_checkers and (key in _TALLIES or key not in {*stated, *_IN_EVERY_RELEASE}):
             continue
         if key in stated and key in derived and _canonical(stated[key]) == _canonical(derived[key]):
             continue
-        if key == "claims" and result.violations:
+        if key == "claims" and rejected:
             # Already rejected, and one violation changes the counts of many claims that do hold.
             continue
         if key == "claims" and isinstance(stated.get(key), list) and len(stated[key]) == len(derived[key]):

@@ -32,7 +32,7 @@ def _members(kind):
     if kind is okverify.Instance:
         return ["problem", "facilities", "clients", "notices"]
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    return sorted({name for name in (*fields, *vars(kind)) if not name.startswith("_")} - {"records"})
+    return sorted({name for name in (*fields, *vars(kind)) if not name.startswith("_")} - {"records", "service"})
 
 
 def surface():
@@ -73,6 +73,19 @@ def test_a_released_certificate_is_accepted_and_its_run_keeps_its_fields(path):
 def test_a_released_instance_opens_whole():
     path = RELEASED / "instance-1.json"
     assert okverify.to_document(okverify.load(path)) == json.loads(path.read_text())
+
+
+def test_a_report_keeps_the_released_fields(tmp_path):
+    def fields(value, place=""):
+        if isinstance(value, list):
+            return {field for entry in value for field in fields(entry, place)}
+        # Instances and witnesses are data, and differ.
+        inner = value.items() if isinstance(value, dict) and not place.endswith(("instance", "witness")) else ()
+        return {place} | {field for key, entry in inner for field in fields(entry, f"{place}.{key}")}
+
+    released = json.loads((RELEASED / "compliance-1.json").read_text())
+    now = command.okverify("report", RELEASED / "campaign-1.json", "--out", tmp_path, "--json").json
+    assert now["format"] == released["format"] and not fields(released) - fields(now)
 
 
 def test_a_released_campaign_opens_whole(tmp_path):

@@ -14,7 +14,7 @@ from okverify.evidence.campaigns import run_campaign
 from okverify.evidence.errata.catalogue import ERRATA, replay_all
 from okverify.evidence.mutants import hunt
 from okverify.evidence.mutants.catalogue import MUTANTS
-from okverify.reports import compliance, entries, evidence, report_files, words
+from okverify.reports import compliance, evidence, report_files, words
 from tests.support.builders import on_a_line
 from tests.support.command import okverify
 from tests.support.pages import AWKWARD, Page, assert_sound, in_chromium
@@ -130,11 +130,11 @@ def test_junit_has_a_case_for_everything_and_skips_what_is_missing(written):
 def test_the_conclusion_follows_from_the_evidence(written):
     conclusion = {key: " ".join(value) for key, value in written[0]["conclusion"].items()}
     total = len(checkers.proofs.obligations())
-    assert f"Z3 proves 2 of {total} obligations, which touch 1 of the 27" in conclusion["proved"]
+    assert f"Z3 checks 2 of {total} isolated steps from written premises" in conclusion["proved"]
     assert "1 for all real values, 1 only up to" in conclusion["proved"]
-    assert "at small sizes only: Fact 2. No statement is proved whole at every size." in conclusion["proved"]
-    assert "In 8 generated examples and 1 rechecked certificate" in conclusion["tested"]
-    assert "1 false statement and 1 false step" in conclusion["wrong"] and "not confirmed" in conclusion["wrong"]
+    assert "shows no statement proved whole" in conclusion["proved"] and "In 9 runs" in conclusion["tested"]
+    assert conclusion["wrong"].startswith("Of the repairs, 0 change the algorithm, 1 the proof and 1 only the wording.")
+    assert "1 false step and 1 false statement" in conclusion["wrong"] and "not confirmed" in conclusion["wrong"]
     assert "False as printed: Theorem 23." in conclusion["wrong"]
     assert all("read from a file, not rerun" in conclusion[key] for key in ("proved", "tested", "wrong"))
     assert "Problems with no run: knapsack." in conclusion["missing"]
@@ -143,18 +143,47 @@ def test_the_conclusion_follows_from_the_evidence(written):
 
 def test_each_statement_gets_its_own_evidence(written, campaign):
     rows = {each["id"]: each for each in written[0]["statements"]}
-    assert (rows["fact-2"]["holds"], rows["fact-2"]["obligations"]) == (5, ["fact-2-term", "fact-2-whole"])
+    assert (rows["fact-2"]["holds"], rows["fact-2"]["obligations"]) == (5, ["fact-2-term", "fact-2-small-cases"])
     assert rows["lemma-8"]["catches"] == [FAULT] and "closed-ball" in rows["lemma-8"]["errata"]
-    assert rows["lemma-26"]["holds"] == campaign["problems"]["fault-tolerant"]["statements"].get("lemma-26", 0)
     assert rows["lemma-26"]["holds"] + rows["lemma-26"]["vacuous"] == 4
     assert rows["theorem-23"]["status"] == "missing"
     tightest = next(claim["tightest"] for claim in written[0]["claims"] if claim["id"] == "theorem-5")
     assert tightest["certificate"] == "run.json"
 
 
-def test_only_whole_statements_are_called_whole():
-    whole = {each.id: each.claim for each in entries.known_obligations() if each.whole}
-    assert whole and all(id == f"{claim}-whole" for id, claim in whole.items())
+def test_a_statement_counts_as_its_main_claim(campaign, tmp_path):
+    counts = {claim["id"]: claim for claim in campaign["problems"]["fault-tolerant"]["claims"]}
+    for id, holds, tightness in ("theorem-9.ratio", 1, "1/500"), ("theorem-9.rounding", 4, "1"):
+        tightest = counts["bound.answer"]["tightest"] | {"value": tightness}
+        counts[id] |= {"holds": holds, "vacuous": 0, "skipped": 4 - holds, "tightest": tightest}
+    found = row(assess(save(tmp_path / "campaign.json", campaign)), "theorem-9")
+    assert (found.holds, found.vacuous, found.tightest_claim) == (1, 3, "theorem-9.ratio")
+
+
+def test_each_statement_has_a_main_claim_and_counts_no_run_twice():
+    for statement in catalogue.STATEMENTS.values():
+        parts = [claim for claim in catalogue.claims() if claim.family == statement.id]
+        covered = [problem for claim in parts if claim.id in statement.main_claims for problem in claim.problems]
+        assert len(covered) == len(set(covered)) and bool(covered) == statement.numbered
+
+
+def test_only_a_theorem_in_coq_makes_a_statement_proved(folder, tmp_path):
+    theorems = [
+        {"claim": "fact-2", "name": "raised_weights", "statement": "It holds.", "status": "proved", "assumes": []},
+        {"claim": "lemma-3", "name": "recovery", "statement": "", "status": "partial", "assumes": ["lemma-1.guess"]},
+    ]
+    report = assess(folder / "prove.json", save(tmp_path / "coq.json", {"theorems": theorems}))
+    assert report.passed and report.conclusion.headline.startswith("With our repairs, Coq proves 1 of the 27")
+    page, markdown = report_files.FILES["index.html"](report), report_files.FILES["compliance.md"](report)
+    assert "Coq: proved; Z3: 2 steps" in markdown and "Coq: partial" in Page(page).text and "lemma-1.guess" in page
+
+
+def test_an_obligation_saved_under_its_former_id_counts_as_that_one(folder, tmp_path):
+    saved = json.loads((folder / "prove.json").read_text().replace("small-cases", "whole"))
+    assert row(assess(save(tmp_path / "old.json", saved)), "fact-2").obligations == [
+        "fact-2-term",
+        "fact-2-small-cases",
+    ]
 
 
 def test_a_forged_certificate_is_rejected_and_supports_nothing(folder, tmp_path):
