@@ -12,10 +12,34 @@ from algorithms.model.iterative import (
     Splitting,
 )
 from algorithms.model.records import Attempt, Enumerated, Reference, Rounding
-from checkers.iterative import auxiliary, ending, extended, finish, loop, radii, ratio, reduction, sparse, splitting
+from checkers.iterative import (
+    auxiliary,
+    ending,
+    extended,
+    finish,
+    loop,
+    preselecting,
+    radii,
+    ratio,
+    reduction,
+    sparse,
+    splitting,
+)
 from checkers.registry import ITERATIVE, MATROID, SPARSIFIED, sequence
 
-__all__ = ["auxiliary", "ending", "extended", "finish", "loop", "radii", "ratio", "reduction", "sparse", "splitting"]
+__all__ = [
+    "auxiliary",
+    "ending",
+    "extended",
+    "finish",
+    "loop",
+    "preselecting",
+    "radii",
+    "ratio",
+    "reduction",
+    "sparse",
+    "splitting",
+]
 
 sequence(ITERATIVE, (Reference, Attempt), Reduction)
 sequence(SPARSIFIED, Reduction, Preselection, Radii, (Relaxation, DeadEnd))

@@ -132,7 +132,7 @@ def large_radii_are_spread_out(
 
 @claim(
     "theorem-14.greedy",
-    "Each client of C' has 0 or a distance as its R-hat, and raising that to the next distance would break 14.2.",
+    "Each client of C' has 0 or a distance as its R-hat, and at each larger distance t, 14.2 had no room for it.",
     on=Radii,
     problems=ROBUST,
 )
@@ -155,13 +155,18 @@ def radii_are_maximal(
     most = len(sparse.clients)
     room = np.array([min(most, int(sparse.threshold // weight)) if weight > 0 else most for weight in weights])
     index_of = {value: index for index, value in enumerate(values)}
-    positions, indices = list(raised), np.array([index_of[value] for value in raised.values()])
-    blocked = np.zeros(len(raised), dtype=bool)
+    positions, indices = np.array(list(raised)), np.array([index_of[value] for value in raised.values()])
+    # Between one radius and the next the crowd is the same clients, so the least distance there has the most room.
+    unblocked = [positions[indices <= index] for index in range(len(values))]
     for _, counts, firsts in _crowds(metric, factors, record, values):
-        blocked |= ((counts >= room)[:, indices] & (firsts[:, positions] <= indices)).any(axis=0)
+        for index, waiting in enumerate(unblocked):
+            crowded = firsts[counts[:, index] >= room[index]]
+            unblocked[index] = waiting[~(crowded[:, waiting] <= index).any(axis=0)]
+    free = {position: value for value, waiting in zip(values, unblocked, strict=True) for position in waiting.tolist()}
     clients = list(record.radii)
-    for position, stuck in zip(positions, blocked.tolist(), strict=True):
-        yield require(stuck, "no room for a larger radius", client=clients[position], larger=raised[position])
+    for position, following in raised.items():
+        larger = free.get(position, following)
+        yield require(position not in free, "no room for a larger radius", client=clients[position], larger=larger)
 
 
 @claim(

@@ -34,6 +34,7 @@ REMOTE = ([0, 10**9], [1, 2, 4])
 LINES = {
     "weighted": lambda: on_a_line([0, 50], [1, 3, 9, 27, 52], k=2, objective=[16, 8, 4, 0, 0]),
     "balls": lambda: on_a_line([0, 99], [40, 41, 42, 99, 98], k=2, outliers=1, parameters={"rho": "1/10"}),
+    "chain": lambda: on_a_line([22, 100], [0, 10, 34, -1000], k=1, parameters={"rho": "1/20", "delta": "1/2"}),
     "remote-robust": lambda: on_a_line(*REMOTE, k=1),
     "remote-knapsack": lambda: on_a_line(*REMOTE, costs=[1, 1], budget=1),
     "remote-matroid": lambda: on_a_line(*REMOTE, matroid=UNIFORM),
@@ -121,7 +122,11 @@ WRONG = [
     (ONE, edit(Preselection, centres=(), clients=tuple(range(5)), quota=5), "theorem-23.2"),
     ("knapsack-shrink", edit(Preselection, preselected=(0, 2)), "theorem-23.size"),
     (KNAPSACK, edit(Preselection, total=lambda old: old / 2), "theorem-23.1 theorem-23.3 theorem-23.total"),
-    # The radii.
+    ("chain", edit(Preselection, centres=lambda old: (2, *old), clients=(1, 2), quota=2), "theorem-13.procedure"),
+    (COPIES, edit(Preselection, preselected=()), "theorem-13.procedure"),
+    ("knapsack-shrink", edit(Preselection, preselected=(0, 2)), "theorem-23.procedure"),
+    # The radii. In the first, no radius could rise by one step, yet c0 had room at 100.
+    ("chain", edit(Radii, radii={0: 66, 1: 90, 2: 100}), "theorem-14.greedy"),
     ("robust-remap", edit(Radii, moved={}), "theorem-14.1 theorem-14.phi"),
     ("robust-remap", edit(Radii, moved={3: 0, 2: 1}), "theorem-14.1"),
     ("robust-remap", edit(Radii, radii=each(lambda _: 10)), "theorem-14.2"),
