@@ -6,15 +6,15 @@ same simplest example, and from the tenth example on spends most of its time on 
 
 import contextlib
 import hashlib
+import importlib
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import hypothesis
-from hypothesis import HealthCheck, Phase, Verbosity, configuration
+from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import data as conjecture_data
 
 _Example = TypeVar("_Example")
 
@@ -40,16 +40,33 @@ def derived_seed(*parts: object) -> int:
     return int.from_bytes(hashlib.sha256("/".join(map(str, parts)).encode()).digest()[:6])
 
 
+def _private(module: str, name: str) -> Any:
+    """A name that Hypothesis does not promise to keep, or None once it is gone. No count depends on any."""
+    try:
+        return getattr(importlib.import_module(f"hypothesis.{module}"), name, None)
+    except ImportError:
+        return None
+
+
+def _home() -> Any:
+    """Where Hypothesis keeps its caches now. None stands for its default."""
+    try:
+        folder = _private("configuration", "storage_directory")(intent_to_write=False)
+    except TypeError:
+        return None
+    return getattr(folder, "path", folder)
+
+
 @contextlib.contextmanager
 def _no_storage() -> Iterator[None]:
     """Keep Hypothesis's caches out of the user's folder."""
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="okverify-") as folder:
-        before = configuration.storage_directory(intent_to_write=False)
-        configuration.set_hypothesis_home_dir(folder)
+        before, move = _home(), _private("configuration", "set_hypothesis_home_dir") or (lambda _: None)
+        move(folder)
         try:
             yield
         finally:
-            configuration.set_hypothesis_home_dir(before.path)
+            move(before)
 
 
 def sample(
@@ -83,7 +100,8 @@ def sample(
     with _no_storage(), contextlib.suppress(Enough, Found):
         run()
     # Hypothesis 6.177 caches by weak keys that its values refer to, so each steered example would stay for ever.
-    getattr(conjecture_data, "_DRAW_CHOICE_DATA", {}).clear()
+    if clear := getattr(_private("internal.conjecture.data", "_DRAW_CHOICE_DATA"), "clear", None):
+        clear()
 
 
 def independent(strategy: st.SearchStrategy[_Example], seed: int, count: int) -> list[_Example]:
