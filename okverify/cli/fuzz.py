@@ -15,7 +15,8 @@ def fuzz(
     problem: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="robust, matroid, knapsack or fault-tolerant; may be repeated. [default: all]"
+            metavar="NAME",
+            help="robust, matroid, knapsack, fault-tolerant or general; may be repeated. [default: the first four]",
         ),
     ] = None,
     examples: Annotated[

@@ -99,7 +99,7 @@ def requirements(draw: st.DrawFn, count: int, k: int) -> list[int]:
     return [most] * count
 
 
-def labelled(entries: Sequence[Document], key: str, values: Sequence[int]) -> list[Document]:
+def labelled(entries: Sequence[Document], key: str, values: Sequence[int | str]) -> list[Document]:
     return [entry | {key: value} for entry, value in zip(entries, values, strict=True)]
 
 

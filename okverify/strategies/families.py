@@ -8,16 +8,31 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import PAPER, Instance, Problem
+from algorithms.model.instance import Instance, Problem
 from checkers.registry import SPARSIFIED
 from okverify.formats import from_document
-from okverify.strategies import gadgets
+from okverify.strategies import crowds, gadgets, studies
 from okverify.strategies.constraints import constrained
 from okverify.strategies.fractional import starts
 from okverify.strategies.geometry import Document, Size, metrics, non_metrics
-from okverify.strategies.objectives import headline_parameters, moderate_parameters, parameters, problem_named, weights
+from okverify.strategies.objectives import (
+    FINE_EPSILONS,
+    falling_weights,
+    headline_parameters,
+    moderate_parameters,
+    parameters,
+    problem_named,
+    weights,
+)
 from okverify.strategies.solutions import references
+from okverify.strategies.tiny import few_guesses
 from okverify.strategies.towers import towers
+
+ENUMERATED = "enumerated"
+"""Campaigns run this family with `--guess enumerate` too."""
+
+
+_LARGE = {"as_large": True}
 
 
 class _Scope(NamedTuple):
@@ -47,12 +62,29 @@ def _started(draw: st.DrawFn, document: Document) -> Document:
     return document | {"start": draw(starts(document))}
 
 
+def _at_times_large(draw: st.DrawFn, document: Document) -> Document:
+    return document | _LARGE if draw(st.booleans()) else document
+
+
 def _general(draw: st.DrawFn, scope: _Scope) -> Document:
     return _assembled(draw, scope, draw(parameters(scope.problem)), scope.metrics())
 
 
+def _large(draw: st.DrawFn, scope: _Scope) -> Document:
+    chosen = draw(moderate_parameters(scope.problem, st.sampled_from(("19/20", "1/2", "3/4"))))
+    document = _assembled(draw, scope, chosen, scope.metrics(6, 10))
+    # The solver has engines of its own for the longest trip.
+    return document | _LARGE | ({"objective": "center"} if draw(st.integers(0, 2)) == 2 else {})
+
+
+def _fine_grid(draw: st.DrawFn, scope: _Scope) -> Document:
+    document = _assembled(draw, scope, {"epsilon": draw(FINE_EPSILONS)}, scope.metrics(1, 6))
+    return document | {"objective": draw(falling_weights(len(document["objective"])))}
+
+
 def _bad_reference(draw: st.DrawFn, scope: _Scope) -> Document:
-    return _referenced(draw, _assembled(draw, scope, draw(parameters(scope.problem)), scope.metrics(2)), good=False)
+    document = _assembled(draw, scope, draw(parameters(scope.problem)), scope.metrics(2))
+    return _at_times_large(draw, _referenced(draw, document, good=False))
 
 
 def _headline(draw: st.DrawFn, scope: _Scope) -> Document:
@@ -78,7 +110,8 @@ def _fractional(draw: st.DrawFn, scope: _Scope) -> Document:
 
 def _integrality_gap(draw: st.DrawFn, scope: _Scope) -> Document:
     chosen = draw(moderate_parameters(scope.problem, st.just("19/20")))
-    return draw(gadgets.pair_covers(scope.problem, scope.sites, scope.clients)) | {"parameters": chosen}
+    document = draw(gadgets.pair_covers(scope.problem, scope.sites, scope.clients))
+    return _at_times_large(draw, document | {"parameters": chosen})
 
 
 def _towers(draw: st.DrawFn, scope: _Scope) -> Document:
@@ -89,41 +122,73 @@ def _towers(draw: st.DrawFn, scope: _Scope) -> Document:
     return document | {"parameters": chosen} if chosen else document
 
 
+_Builder = Callable[[st.DrawFn, _Scope], Document]
+
+
+def _shape(strategy: Callable[[int], st.SearchStrategy[Document]]) -> _Builder:
+    """For a gadget that is told only how many clients it may have."""
+    return lambda draw, scope: draw(strategy(scope.clients))
+
+
 class _Family(NamedTuple):
     name: str
-    build: Callable[[st.DrawFn, _Scope], Document]
-    shares: tuple[int, int, int, int]
-    """Of 25 examples of the robust, matroid, knapsack and fault-tolerant problem."""
+    build: _Builder
+    shares: tuple[int, int, int, int, int]
+    """Of 25 examples of the robust, matroid, knapsack, fault-tolerant and general problem."""
     sites: int = 1
     clients: int = 1
     """The least room that it needs."""
 
 
 _FAMILIES = (
-    _Family("general", _general, (3, 5, 4, 3)),
-    _Family("fractional", _fractional, (5, 11, 7, 5)),
-    _Family("towers", _towers, (0, 0, 0, 9), 6, 4),
-    _Family("seesaw", lambda draw, scope: draw(gadgets.seesaws(scope.clients)), (3, 0, 0, 0), 2, 6),
-    _Family("budget-seesaw", lambda draw, scope: draw(gadgets.budget_seesaws(scope.clients)), (0, 0, 3, 0), 3, 3),
-    _Family("sparse", _sparse, (2, 0, 4, 0)),
+    _Family("general", _general, (1, 3, 2, 2, 0)),
+    _Family("fractional", _fractional, (4, 8, 6, 4, 0)),
+    _Family("towers", _towers, (0, 0, 0, 8, 0), 6, 4),
+    _Family("seesaw", _shape(gadgets.seesaws), (2, 0, 0, 0, 0), 2, 6),
+    _Family("budget-seesaw", _shape(gadgets.budget_seesaws), (0, 0, 2, 0, 0), 3, 3),
+    _Family("sparse", _sparse, (2, 0, 3, 0, 0)),
     _Family(
-        "three-stars", lambda draw, scope: _started(draw, draw(gadgets.three_stars(scope.clients))), (3, 0, 0, 0), 3, 9
+        "three-stars",
+        lambda draw, scope: _started(draw, draw(gadgets.three_stars(scope.clients))),
+        (1, 0, 0, 0, 0),
+        3,
+        9,
     ),
-    _Family("bad-reference", _bad_reference, (2, 3, 3, 2)),
-    _Family("integrality-gap", _integrality_gap, (2, 3, 2, 3), 4, 6),
-    _Family("crowd", lambda draw, scope: draw(gadgets.crowds(scope.clients)), (1, 0, 0, 0), 1, 4),
-    _Family("uneven-crowd", lambda draw, scope: draw(gadgets.uneven_crowds(scope.clients)), (1, 0, 0, 0), 2, 4),
-    _Family("preselected-copies", lambda draw, _: draw(gadgets.preselected_copies()), (1, 0, 0, 0), 1, 4),
-    _Family("twin-towers", lambda draw, _: draw(gadgets.twin_towers()), (0, 0, 0, 1), 5, 3),
-    _Family("non-metric", _non_metric, (1, 1, 1, 1), 2, 2),
-    _Family("headline", _headline, (1, 2, 1, 1)),
+    _Family("bad-reference", _bad_reference, (1, 2, 2, 1, 0)),
+    _Family("integrality-gap", _integrality_gap, (1, 3, 2, 2, 0), 4, 6),
+    _Family("crowd", _shape(crowds.crowds), (1, 0, 0, 0, 0), 1, 4),
+    _Family("uneven-crowd", _shape(crowds.uneven_crowds), (1, 0, 0, 0, 0), 2, 4),
+    _Family("loose-crowds", lambda draw, scope: draw(crowds.loose_crowds(*scope[1:])), (3, 0, 0, 0, 0), 1, 4),
+    _Family("short-crowd", _shape(gadgets.short_crowds), (1, 0, 0, 0, 0), 2, 11),
+    _Family("near-miss", _shape(gadgets.near_misses), (0, 0, 1, 0, 0), 2, 1),
+    _Family("preselected-copies", lambda draw, _: draw(gadgets.preselected_copies()), (1, 0, 0, 0, 0), 1, 4),
+    _Family("twin-towers", lambda draw, _: draw(gadgets.twin_towers()), (0, 0, 0, 1, 0), 5, 3),
+    _Family("non-metric", _non_metric, (1, 1, 1, 1, 0), 2, 2),
+    _Family("headline", _headline, (1, 1, 1, 1, 0)),
+    _Family("fine-grid", _fine_grid, (1, 3, 1, 2, 0)),
+    _Family("large", _large, (2, 3, 3, 2, 0)),
+    _Family(ENUMERATED, lambda draw, scope: draw(few_guesses(*scope)), (1, 1, 1, 1, 0)),
+    _Family("study", lambda draw, scope: draw(studies.studies(scope.metrics())), (0, 0, 0, 0, 9)),
+    _Family("large-study", lambda draw, scope: draw(studies.studies(scope.metrics(5, 8))) | _LARGE, (0, 0, 0, 0, 7)),
+    _Family(
+        "missing-pairs",
+        lambda draw, scope: _at_times_large(draw, draw(studies.studies(studies.tables(*scope[1:])))),
+        (0, 0, 0, 0, 5),
+    ),
+    _Family(
+        "odd-cycles",
+        lambda draw, scope: draw(studies.studies(studies.odd_cycles(*scope[1:]), studies.COVERING)) | _LARGE,
+        (0, 0, 0, 0, 4),
+        3,
+        3,
+    ),
 )
 
 
 @functools.cache
 def allotment(problem: Problem, max_sites: int, max_clients: int) -> tuple[str, ...]:
     """The families that fit, each as often as its share, and each once before any comes twice."""
-    column = list(PAPER).index(problem)
+    column = list(Problem).index(problem)
     fitting = [family for family in _FAMILIES if family.sites <= max_sites and family.clients <= max_clients]
     turns = itertools.zip_longest(*([family.name] * family.shares[column] for family in fitting))
     return tuple(name for turn in turns for name in turn if name)
@@ -138,7 +203,10 @@ def _of_families(draw: st.DrawFn, names: tuple[str, ...], scope: _Scope) -> Docu
 def documents(
     problem: Problem | str, max_sites: int = 8, max_clients: int = 16, *, family: str | None = None
 ) -> st.SearchStrategy[Document]:
-    """Valid, feasible instances in the JSON format, from one family or from all that the problem has."""
+    """Valid instances in the JSON format, from one family or from all that the problem has.
+
+    Those of the paper's problems are feasible. A general study may have no solution.
+    """
     scope = _Scope(problem_named(problem), max_sites, max_clients)
     if min(max_sites, max_clients) < 1:
         raise InputError("max_sites and max_clients must be at least 1")

@@ -14,7 +14,7 @@ from okverify.strategies.objectives import number, weights
 _LOOSE = {"rho": "19/20", "u_factor": "109/100"}
 
 
-def _serving(document: Document, served: int, k: int) -> Document:
+def serving(document: Document, served: int, k: int) -> Document:
     return document | {"objective": [1] * served, "k": k, "outliers": len(document["clients"]) - served}
 
 
@@ -29,7 +29,7 @@ def seesaws(draw: st.DrawFn, max_clients: int) -> Document:
     served = draw(st.integers(few + 3, many + 1))
     span, reach = draw(st.integers(8, 20)), draw(st.integers(40, 70))
     line = on_a_line([0, span], [0, 1] + [-reach] * few + [span + reach] * many)
-    return _serving(line, served, k=1) | {"parameters": dict(_LOOSE), "reference": {"open": ["f1"]}}
+    return serving(line, served, k=1) | {"parameters": dict(_LOOSE), "reference": {"open": ["f1"]}}
 
 
 @st.composite
@@ -61,30 +61,36 @@ def three_stars(draw: st.DrawFn, max_clients: int) -> Document:
     stars = tabulated([(star, 0, -1) for star in range(3)], clients, distance)
     served = draw(st.integers(most + 1, len(clients) - 1))
     reference = {"open": ["f0", "f1", "f2"]}
-    return _serving(stars, served, k=3) | {"parameters": dict(_LOOSE), "reference": reference}
+    return serving(stars, served, k=3) | {"parameters": dict(_LOOSE), "reference": reference}
 
 
 @st.composite
-def crowds(draw: st.DrawFn, max_clients: int) -> Document:
-    """More clients at one place than may get a radius. The reference serves the last, who get none."""
-    served = draw(st.integers(1, min(2, max_clients // 4)))
-    count = draw(st.integers(4 * served, min(max_clients, 20)))
-    line = on_a_line([0], [draw(st.integers(1, 99))] * count)
-    last = [f"c{client}" for client in range(count - served, count)]
-    rho = draw(st.sampled_from(("1/2", "2/5", "1/4")))
-    return _serving(line, served, k=1) | {"parameters": {"rho": rho}, "reference": {"open": ["f0"], "served": last}}
+def short_crowds(draw: st.DrawFn, max_clients: int) -> Document:
+    """A crowd at one facility costs nothing, but is one short of the quota. So the LP opens a little of the other.
 
-
-@st.composite
-def uneven_crowds(draw: st.DrawFn, max_clients: int) -> Document:
-    """The first three of a crowd use up its large radii. The next is a little nearer, so the LP wants it.
-
-    Its radius comes from a site that stays closed, and reaches the open one only when stretched by 1 + 3 delta / 4.
+    That one has more clients and opens in the end, and then all who are served pay: it takes Theorem 22's allowance.
     """
-    far = 10 * draw(st.integers(10, 30))
-    nearer = [far - 1] * draw(st.integers(1, min(4, max_clients - 3)))
-    line = on_a_line([0, far + far * draw(st.integers(66, 78)) // 100], [far] * 3 + nearer)
-    return _serving(line, 1, k=1) | {"reference": {"open": ["f0"]}}
+    few = draw(st.sampled_from([count for count in (4, 5, 6) if count + 29 * (count + 1) // 20 <= max_clients]))
+    # Any more would break the star row.
+    many = 29 * (few + 1) // 20
+    reach = draw(st.integers(5, 99))
+    line = on_a_line([0, 50 * reach], [0] * few + [51 * reach] * many)
+    chosen = _LOOSE | {"tau": draw(st.sampled_from(("20/11", "11/10", "3/2")))}
+    return serving(line, few + 1, k=1) | {"parameters": chosen, "reference": {"open": ["f1"]}}
+
+
+@st.composite
+def near_misses(draw: st.DrawFn, max_clients: int) -> Document:
+    """The budget affords nearly all of the facility where the clients are. Closing it takes Theorem 25's allowance."""
+    span, dear = 10 * draw(st.integers(2, 30)), draw(st.integers(30, 99))
+    offsets = draw(st.lists(st.integers(-1, 1), min_size=1, max_size=min(4, max_clients)))
+    line = on_a_line([0, span], [span + offset for offset in offsets])
+    return line | {
+        "facilities": labelled(line["facilities"], "cost", [1, dear]),
+        "budget": dear - 1,
+        "objective": draw(st.sampled_from(("median", "center"))),
+        "parameters": dict(_LOOSE),
+    }
 
 
 @st.composite
@@ -97,7 +103,7 @@ def preselected_copies(draw: st.DrawFn) -> Document:
     reference = {"open": ["f0"], "served": ["c1", "c2"]}
     # At this tau the far client is at most one level above the others, so it stays cheaper than the three together.
     chosen = {"parameters": {"tau": "11/4"}, "reference": reference, "start": {"y": {"f0": 1}, "x": halves}}
-    return _serving(line, 2, k=1) | chosen
+    return serving(line, 2, k=1) | chosen
 
 
 @st.composite

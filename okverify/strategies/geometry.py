@@ -26,10 +26,10 @@ class Size(NamedTuple):
 
 
 def on_a_line(sites: Sequence[int], clients: Sequence[int]) -> Document:
-    return _at([(site,) for site in sites], [(client,) for client in clients])
+    return at_places([(site,) for site in sites], [(client,) for client in clients])
 
 
-def _at(sites: Sequence[Sequence[int]], clients: Sequence[Sequence[int]]) -> Document:
+def at_places(sites: Sequence[Sequence[int]], clients: Sequence[Sequence[int]]) -> Document:
     return {
         "facilities": [{"id": f"f{index}", "at": list(place)} for index, place in enumerate(sites)],
         "clients": [{"id": f"c{index}", "at": list(place)} for index, place in enumerate(clients)],
@@ -73,7 +73,7 @@ def _line(draw: st.DrawFn, size: Size) -> Document:
 def _plane(draw: st.DrawFn, size: Size) -> Document:
     norm = draw(st.sampled_from(("manhattan", "euclidean")))
     coordinate = _coordinates(draw)
-    return _at(*_places(draw, st.tuples(coordinate, coordinate), size)) | {"metric": norm}
+    return at_places(*_places(draw, st.tuples(coordinate, coordinate), size)) | {"metric": norm}
 
 
 def _network(draw: st.DrawFn, size: Size, max_chords: int) -> Document:
@@ -165,7 +165,7 @@ def non_metrics(draw: st.DrawFn, size: Size) -> Document:
     if draw(st.integers(0, 3)) == 3:
         coordinate = st.integers(0, 4)
         rounding = draw(st.sampled_from(("down:0", "nearest:0")))
-        return _at(*_places(draw, st.tuples(coordinate, coordinate), size)) | {"round": rounding}
+        return at_places(*_places(draw, st.tuples(coordinate, coordinate), size)) | {"round": rounding}
     sites = draw(st.integers(size.min_sites, min(size.max_sites, 99)))
     row = st.lists(st.integers(0, 9).map(lambda root: root * root), min_size=sites, max_size=sites)
     rows = _several(draw, row, size.min_clients, size.max_clients)

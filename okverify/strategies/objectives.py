@@ -6,16 +6,16 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import PAPER, Problem
+from algorithms.model.instance import Problem
 from checkers.constants import HEADLINES
 from okverify.strategies.geometry import Document
 
 
 def problem_named(name: Problem | str) -> Problem:
     try:
-        return PAPER[PAPER.index(Problem(name))]
+        return Problem(name)
     except ValueError:
-        raise InputError(f"unknown problem {name!r}: choose from {', '.join(PAPER)}") from None
+        raise InputError(f"unknown problem {name!r}: choose from {', '.join(Problem)}") from None
 
 
 def number(value: Fraction | int) -> int | str:
@@ -49,6 +49,15 @@ def weights(draw: st.DrawFn, count: int) -> list[int | str]:
     return [1] + [number(tail)] * (count - 1)
 
 
+@st.composite
+def falling_weights(draw: st.DrawFn, count: int) -> list[int | str]:
+    """Weights that all differ and lie on no grid, so that each one is rounded."""
+    drops = [draw(st.integers(1, 40)) for _ in range(count)]
+    return [number(Fraction(level, 7)) for level in itertools.accumulate(drops)][::-1]
+
+
+# The grids change their kind at 1/20 and at a denominator of 32, and their number of digits at each power of two.
+FINE_EPSILONS = st.sampled_from(("1/16", "1/64", "1/16", "1/64", "1/20", "1/21", "1/32", "1/33", "1/65", "34/35"))
 _EPSILONS = st.sampled_from(("1/10", "1/2", "1", "1/4", "1/100"))
 _RHOS = st.sampled_from(("1/2", "19/20", "3/4", "1/4", "1/10", "1/50"))
 _DELTAS = st.sampled_from(("2/3", "16353/20000", "1/2", "1/10", "9/10"))
@@ -85,6 +94,8 @@ def moderate_parameters(draw: st.DrawFn, problem: Problem, rhos: st.SearchStrate
 def parameters(draw: st.DrawFn, problem: Problem | str) -> Document:
     """The `parameters` of a document: the defaults, the headline values, or other moderate ones."""
     problem = problem_named(problem)
+    if problem is Problem.GENERAL:
+        return {}
     choice = draw(st.integers(0, 9))
     if choice < 3:
         return {}

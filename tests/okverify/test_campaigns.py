@@ -15,6 +15,7 @@ from checkers import catalogue
 from okverify import from_document, load, run
 from okverify.evidence.campaigns import batches, judging, load_campaign, probe, run_campaign, running
 from okverify.evidence.campaigns.batches import Source, run_batch, size
+from okverify.evidence.campaigns.brute_force import Optimum
 from okverify.evidence.campaigns.pruning import pruned
 from okverify.evidence.campaigns.sampling import independent
 from okverify.evidence.campaigns.summary import Extreme, Ratios, Summary
@@ -150,9 +151,9 @@ def test_stages_that_do_not_end_are_a_crash(monkeypatch):
     assert [crash.detail["message"][:12] for crash in probe("matroid", None, examples=1).crashes] == ["TimeoutError"]
 
 
-@pytest.mark.parametrize("wrong", [Q(-1), Q(10**40)])
+@pytest.mark.parametrize("wrong", [Q(-1), Q(10**40), None])
 def test_brute_force_is_compared_on_both_sides(monkeypatch, wrong):
-    monkeypatch.setattr(judging, "optimum", lambda *_: wrong)
+    monkeypatch.setattr(judging, "optimum", lambda *_: Optimum(wrong))
     assert list(probe("robust", None, examples=1).violated) == ["brute-force"]
 
 

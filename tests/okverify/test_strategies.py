@@ -4,10 +4,9 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import providers
 
 from algorithms.model.errors import InputError
-from algorithms.model.instance import PAPER
+from algorithms.model.instance import PAPER, Problem
 from algorithms.model.numbers import Q
 from checkers import constants
 from checkers.matroids import rank_function
@@ -17,7 +16,7 @@ from okverify.strategies.constraints import MATROID_KINDS
 from okverify.strategies.families import allotment
 from okverify.strategies.geometry import METRIC_KINDS, on_a_line
 
-FAMILIES = [(problem, family) for problem in PAPER for family in dict.fromkeys(allotment(problem, 8, 16))]
+FAMILIES = [(problem, family) for problem in Problem for family in dict.fromkeys(allotment(problem, 8, 16))]
 
 
 def drawn(strategy, runs=1):
@@ -101,6 +100,9 @@ def test_a_start_needs_a_reference_where_the_lp_does():
         ("knapsack", "budget-seesaw", {"finish.two-fractional", "finish.far-clients", "finish.near-clients"}),
         ("robust", "three-stars", {"finish.one-fractional"}),
         ("robust", "crowd", {"radii.remap"}),
+        ("robust", "loose-crowds", {"radii.remap"}),
+        ("robust", "short-crowd", {"finish.allowance"}),
+        ("knapsack", "near-miss", {"finish.allowance"}),
         ("robust", "preselected-copies", {"finish.preselected-copies"}),
         ("fault-tolerant", "twin-towers", {"core.II.C"}),
     ],
@@ -127,6 +129,7 @@ def test_non_metrics_break_the_triangle_inequality():
 
 @pytest.mark.parametrize(("problem", "family"), FAMILIES)
 def test_documents_are_valid_and_ignore_the_constants_of_imported_modules(problem, family, monkeypatch):
+    providers = pytest.importorskip("hypothesis.internal.conjecture.providers")
     draw_integer = providers.HypothesisProvider.draw_integer
 
     def narrow(provider, min_value, max_value, **rest):
@@ -146,13 +149,12 @@ def test_documents_are_valid_and_ignore_the_constants_of_imported_modules(proble
 
 def test_only_wide_ranges_depend_on_imported_modules():
     """If this fails, Hypothesis has changed how it uses constants, and a seed may no longer fix a campaign."""
-    from hypothesis.internal.constants_ast import _constants_from_source
-
+    constants_from_source = pytest.importorskip("hypothesis.internal.constants_ast")._constants_from_source
     source = f"numbers = {list(range(-150, 151))}"
-    assert set(_constants_from_source(source, limit=False)) == {*range(-150, -99), *range(100, 151)}
+    assert set(constants_from_source(source, limit=False)) == {*range(-150, -99), *range(100, 151)}
 
 
-@pytest.mark.parametrize("problem", PAPER)
+@pytest.mark.parametrize("problem", Problem)
 @pytest.mark.parametrize(("sites", "clients"), [(1, 1), (6, 4), (4, 9)])
 def test_sizes_are_respected(problem, sites, clients):
     assert len(allotment(problem, 8, 16)) == 25

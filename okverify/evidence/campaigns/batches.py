@@ -21,7 +21,7 @@ from okverify.evidence.campaigns.judging import Judge, Variant
 from okverify.evidence.campaigns.pruning import pruned
 from okverify.evidence.campaigns.sampling import INDEPENDENT, Enough, Found, derived_seed, independent, sample
 from okverify.evidence.campaigns.summary import Failure, Origin, Position, Summary
-from okverify.strategies.families import allotment, documents
+from okverify.strategies.families import ENUMERATED, allotment, documents
 from okverify.strategies.geometry import Document
 from okverify.strategies.solutions import Unbuilt
 
@@ -41,6 +41,10 @@ def size(number: int, examples: int | None) -> int:
     return _CYCLE[place] if examples is None else max(0, min(_CYCLE[place], examples - before))
 
 
+def _steers(number: int) -> bool:
+    return number % len(_CYCLE) == len(_CYCLE) - 1
+
+
 @dataclass(frozen=True)
 class Source:
     """The examples of one problem under one seed."""
@@ -54,13 +58,19 @@ class Source:
     def examples(self, number: int, count: int, visit: Callable[[Summary], None]) -> None:
         """Judge the first `count` examples of a batch, until `visit` raises `Enough`."""
         try:
-            if number % len(_CYCLE) == len(_CYCLE) - 1:
+            if _steers(number):
                 self._steer(number, count, visit)
             else:
                 for place, (origin, example) in enumerate(self._explore(number, count)):
                     visit(Judge(self.variant, origin)(example, (number, place)))
         except Enough:
             pass
+
+    def unsteered(self, examples: int) -> Iterator[tuple[Origin, _Example]]:
+        """Those of a campaign's examples that can be drawn without running any."""
+        for number in itertools.takewhile(lambda number: size(number, examples), itertools.count()):
+            if not _steers(number):
+                yield from self._explore(number, size(number, examples))
 
     def _strategy(self, family: str) -> st.SearchStrategy[_Example]:
         return _or_unbuilt(documents(self.problem, self.max_sites, self.max_clients, family=family))
@@ -81,7 +91,8 @@ class Source:
         return (next(streams[family]) for family in families)
 
     def _steer(self, number: int, count: int, visit: Callable[[Summary], None]) -> None:
-        families = allotment(self.problem, self.max_sites, self.max_clients)
+        # A whole batch of enumerations would take longer than all the rest.
+        families = [name for name in allotment(self.problem, self.max_sites, self.max_clients) if name != ENUMERATED]
         family = families[derived_seed(self.seed, self.problem, number) % len(families)]
         counted, stopped = 0, False
 
@@ -114,7 +125,9 @@ class Source:
             return found is not None
 
         pruned(best.instance, still_fails)
-        return msgspec.structs.replace(failure, instance=best.instance, detail=best.detail, shrunk=True)
+        return msgspec.structs.replace(
+            failure, instance=best.instance, detail=best.detail, guess=best.guess, shrunk=True
+        )
 
     def _redrawn(self, failure: Failure) -> Failure:
         """Repeat the run that found a failure, and this time let Hypothesis shrink it."""

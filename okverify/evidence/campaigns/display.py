@@ -45,10 +45,14 @@ def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
     yield "Claims", f"{exercised} of {len(summary.claims)} exercised, {violated} violated"
     if summary.crashed:
         yield "Crashes", counted(summary.crashed, "example")
+    if summary.infeasible:
+        yield "No solution", counted(summary.infeasible, "example")
     branches = sorted(summary.branches.items(), key=lambda branch: branch[1])
     reached = f"{len(branches)} of {len(branches) + len(gaps.branches)} reached"
     listed = ", ".join(f"{name} ({count:,})" for name, count in (branches if verbose else branches[:2]))
-    yield "Branches", f"{reached}; rarest first: {listed}" if listed else reached
+    if branches or gaps.branches:
+        yield "Branches", f"{reached}; rarest first: {listed}" if listed else reached
+    yield from _allowance(summary)
     shares = [(Q(claim.tightness), claim) for claim in summary.claims if claim.tightness and not claim.violated]
     if attained := sum(share == ONE for share, _ in shares):
         slack = [claim for share, claim in sorted(shares, key=lambda pair: -pair[0]) if share < 1][:_TIGHTEST]
@@ -65,6 +69,14 @@ def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
     if gaps.statements:
         rare = ", ".join(f"{name} ({summary.statements[name]})" for name in gaps.statements)
         yield f"Gap: under {ENOUGH}", rare
+
+
+def _allowance(summary: Summary) -> Iterator[tuple[str, str]]:
+    if runs := summary.branches.get("finish.allowance"):
+        for claim in summary.claims:
+            if claim.id.endswith(".increase"):
+                used = f"needed in {counted(runs, 'example')}; the largest share used is {_tightness(claim)}"
+                yield "Allowance", f"that of {claim.id} is {used}"
 
 
 def _ratio(label: str, ratios: Ratios) -> Iterator[tuple[str, str]]:
@@ -84,7 +96,7 @@ def _failure(problem: Problem, failure: Failure, variant: str | None) -> Iterato
         [("shrunk to" if failure.shrunk else "not shrunk", size), *(r for r in rows if r[0] != "traceback")]
     )
     if failure.file:
-        replay = ["okverify", "run", failure.file, *(["--variant", variant] if variant else [])]
+        replay = ["okverify", "run", failure.file, *failure.options(variant)]
         yield f"  replay: {printable(shlex.join(replay))}"
 
 

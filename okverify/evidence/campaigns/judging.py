@@ -1,18 +1,27 @@
 """From one instance to what it adds to a campaign."""
 
+import dataclasses
 import re
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
-from algorithms.model.errors import InputError
+from msgspec import UNSET, UnsetType
+
+from algorithms.model.errors import InfeasibleError, InputError
+from algorithms.model.instance import Instance
 from algorithms.model.metric_record import MetricChoice
 from algorithms.model.numbers import ONE, Q, text
 from algorithms.model.records import Record, Reference, Rounding, Stopped
-from checkers.exhaustive import optimum
+from checkers import catalogue
+from checkers.auditor import audit
+from checkers.verdicts import Verdict
+from okverify.evidence.campaigns.brute_force import Optimum, optimum
+from okverify.evidence.campaigns.guesses import missed
 from okverify.evidence.campaigns.summary import (
+    ALL_GUESSES,
     BRUTE_FORCE,
     ClaimCounts,
     Extreme,
@@ -23,15 +32,28 @@ from okverify.evidence.campaigns.summary import (
     Summary,
 )
 from okverify.formats import from_document
+from okverify.runs.refutations import Refutation
 from okverify.runs.results import Result
-from okverify.runs.running import run
+from okverify.runs.running import Guess, run
+from okverify.strategies.families import ENUMERATED
 from okverify.strategies.geometry import Document
 from okverify.strategies.solutions import Unbuilt
+from okverify.strategies.tiny import MOST_GUESSES
 
 Variant: TypeAlias = str | Mapping[str, Callable[..., Any]] | None
 
 # Hundreds of times what an example needs. It turns a stage that never ends into a crash that can be replayed.
 _SECONDS = 60
+
+
+class _Objection(NamedTuple):
+    id: str
+    detail: Mapping[str, Any]
+    guess: Literal["enumerate"] | UnsetType = UNSET
+
+
+class _Enumerating(Exception):
+    """Carries a crash that came only under `--guess enumerate`."""
 
 
 @dataclass(frozen=True)
@@ -42,54 +64,85 @@ class Judge:
     def __call__(self, example: Document | Unbuilt, position: Position) -> Summary:
         summary = Summary(examples=1, families={self.origin.family: 1})
         document = example.document if isinstance(example, Unbuilt) else example
-
-        def fail(kind: Literal["violation", "crash"], id: str, detail: Mapping[str, Any]) -> None:
-            summary.failures.append(
-                Failure(
-                    kind=kind,
-                    id=id,
-                    examples=1,
-                    detail=dict(detail),
-                    instance=document,
-                    position=position,
-                    origin=self.origin,
-                )
-            )
-
+        kind: Literal["violation", "crash"] = "violation"
         try:
             if isinstance(example, Unbuilt):
                 raise example
-            result = run(from_document(document), variant=self.variant, time_limit=_SECONDS)
-            if any(isinstance(record, Stopped) for record in result.records) and not result.violations:
-                raise TimeoutError(f"the paper's stages did not end within {_SECONDS} seconds")
-            best = optimum(result.instance, result.instance.distances.values)
+            objections = self._judged(summary, document, position)
         except (Exception, SystemExit) as fault:
             if self.variant and "start" in document and isinstance(fault, InputError):
                 # The start was made for the reference code's LP, and a variant may have another.
                 return self({key: value for key, value in document.items() if key != "start"}, position)
-            summary.crashed = 1
-            fail("crash", *_crash(fault))
-            return summary
-
-        _count(summary, result, document, position)
-        for verdict in result.verdicts.values():
-            if verdict.status == "violated":
-                fail("violation", verdict.id, verdict.witness)
-        if best is not None:
-            best *= result.instance.distances.unit
-            summary.compared = 1
-            if not _rational(result.lower_bound) <= best <= _rational(result.cost):
-                found = {"lower_bound": _rational(result.lower_bound), "optimum": best, "cost": _rational(result.cost)}
-                fail("violation", BRUTE_FORCE, {key: text(value) for key, value in found.items()})
-        if "start" not in document:
-            _measure_ratios(summary, result.records, best, document, position)
+            summary, kind = Summary(examples=1, crashed=1, families=summary.families), "crash"
+            objections = [_crash(fault)]
+        place: dict[str, Any] = {"instance": document, "position": position, "origin": self.origin}
+        summary.failures = [
+            Failure(kind=kind, id=id, examples=1, detail=dict(detail), guess=guess, **place)
+            for id, detail, guess in objections
+        ]
         return summary
+
+    def _judged(self, summary: Summary, document: Document, position: Position) -> list[_Objection]:
+        instance = from_document(document)
+        best = optimum(instance)
+        summary.compared = int(best is not None)
+        try:
+            result = self._run(instance, "reference")
+        except InfeasibleError as refusal:
+            summary.infeasible = 1
+            _count(summary, _without_a_solution(instance, refusal), (), document, position)
+            return list(_against_brute_force(best, None))
+        verdicts = dict(result.verdicts)
+        objections = [_Objection(verdict.id, verdict.witness) for verdict in result.violations]
+        if self.origin.family == ENUMERATED and not objections:
+            broken, lost = self._enumerated(instance)
+            # Most guesses are wrong for every solution, so only what they violate is counted.
+            verdicts |= {verdict.id: dataclasses.replace(verdict, tightness=None) for verdict in broken}
+            objections += [_Objection(verdict.id, verdict.witness, "enumerate") for verdict in broken]
+            objections += [_Objection(ALL_GUESSES, lost, "enumerate")] if lost else []
+        _count(summary, verdicts.values(), result.branches, document, position)
+        if "start" not in document:
+            _measure_ratios(summary, result.records, best.cost if best else None, document, position)
+        return [*objections, *_against_brute_force(best, result)]
+
+    def _enumerated(self, instance: Instance) -> tuple[Sequence[Verdict], Mapping[str, Any] | None]:
+        try:
+            result = self._run(instance, "enumerate")
+            return result.violations, None if result.violations else missed(instance, result.records)
+        except (Exception, SystemExit) as fault:
+            raise _Enumerating from fault
+
+    def _run(self, instance: Instance, guess: Guess) -> Result:
+        result = run(instance, guess=guess, variant=self.variant, time_limit=_SECONDS, max_guesses=MOST_GUESSES)
+        if any(isinstance(record, Stopped) for record in result.records) and not result.violations:
+            raise TimeoutError(f"the paper's stages did not end within {_SECONDS} seconds")
+        return result
+
+
+def _without_a_solution(instance: Instance, refusal: InfeasibleError) -> list[Verdict]:
+    if isinstance(refusal, Refutation):
+        return audit(instance, [refusal.proof]).verdicts()
+    # The obstacle was plain from the input, so there is no proof to check.
+    return [Verdict(claim.id, "vacuous") for claim in catalogue.claims(instance.problem)]
+
+
+def _against_brute_force(best: Optimum | None, result: Result | None) -> Iterator[_Objection]:
+    """`result` is None where the run found that there is no solution."""
+    if best is None or (result is None and best.cost is None):
+        return
+    found = {"optimum": "no solution" if best.cost is None else text(best.cost)}
+    if result is None:
+        yield _Objection(BRUTE_FORCE, found | {"cost": "no solution"})
+        return
+    lower, cost = _rational(result.lower_bound), _rational(result.cost)
+    if best.cost is None or not lower <= best.cost <= cost:
+        yield _Objection(BRUTE_FORCE, {"lower_bound": text(lower), **found, "cost": text(cost)})
 
 
 def summarise(result: Result, label: Document) -> Summary:
     """A finished run as one example, with `label` in the place of its instance."""
     summary = Summary(examples=1)
-    _count(summary, result, label, (0, 0))
+    _count(summary, result.verdicts.values(), result.branches, label, (0, 0))
     if result.instance.start is None:
         _measure_ratios(summary, result.records, _rational(result.cost) if result.optimal else None, label, (0, 0))
     return summary
@@ -99,17 +152,21 @@ def _rational(value: Fraction) -> Q:
     return Q(value.numerator, value.denominator)
 
 
-def _crash(fault: BaseException) -> tuple[str, dict[str, str]]:
+def _crash(fault: BaseException) -> _Objection:
     """Crashes of one type in one function count as the same."""
+    if isinstance(fault, _Enumerating) and fault.__cause__:
+        return _crash(fault.__cause__)._replace(guess="enumerate")
     message = f"{type(fault).__name__}: {fault}"
     cause = fault.__cause__ if isinstance(fault, Unbuilt) and fault.__cause__ else fault
     frames = traceback.extract_tb(cause.__traceback__)
     id = re.sub(r"[^A-Za-z0-9_-]", "", f"crash-{type(cause).__name__}-{frames[-1].name}")
-    return id, {"message": message, "traceback": "".join(traceback.format_list(frames[-12:]))}
+    return _Objection(id, {"message": message, "traceback": "".join(traceback.format_list(frames[-12:]))})
 
 
-def _count(summary: Summary, result: Result, document: Document, position: Position) -> None:
-    for verdict in result.verdicts.values():
+def _count(
+    summary: Summary, verdicts: Iterable[Verdict], branches: Iterable[str], document: Document, position: Position
+) -> None:
+    for verdict in verdicts:
         counts = ClaimCounts(id=verdict.id)
         setattr(counts, verdict.status, 1)
         if verdict.tightness is not None:
@@ -119,7 +176,7 @@ def _count(summary: Summary, result: Result, document: Document, position: Posit
         if counts.exercised:
             summary.statements[verdict.id.partition(".")[0]] = 1
         summary.claims.append(counts)
-    summary.branches = dict.fromkeys(sorted(result.branches), 1)
+    summary.branches = dict.fromkeys(sorted(branches), 1)
 
 
 def _measure_ratios(

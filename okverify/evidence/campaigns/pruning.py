@@ -37,11 +37,15 @@ def _valid(document: Document) -> bool:
 
 
 def _cuts(document: Document) -> Iterator[tuple[tuple[str, ...], Document]]:
-    for key in ("start", "reference", "parameters", "objective"):
+    for key in ("start", "reference", "parameters", "objective", "as_large", "max_distance", "outliers"):
         if key in document:
             yield (key,), {other: value for other, value in document.items() if other != key}
+    for places, key in (("clients", "demand"), ("facilities", "existing")):
+        if any(key in place for place in document[places]):
+            plain = [{other: value for other, value in place.items() if other != key} for place in document[places]]
+            yield (key,), document | {places: plain}
     for index, client in reversed(list(enumerate(document["clients"]))):
-        if document.get("outliers"):
+        if isinstance(document.get("outliers"), int) and document["outliers"]:
             yield ("outlier", client["id"]), _without_client(document, index, outlier=True)
         yield ("client", client["id"]), _without_client(document, index, outlier=False)
     for index, facility in reversed(list(enumerate(document["facilities"]))):

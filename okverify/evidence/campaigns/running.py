@@ -204,7 +204,7 @@ class _Ledger:
 
 def _problems(names: Iterable[Problem | str] | str | None) -> list[Problem]:
     chosen = {problem_named(name) for name in ([names] if isinstance(names, str) else names or PAPER)}
-    return [problem for problem in PAPER if problem in chosen]
+    return [problem for problem in Problem if problem in chosen]
 
 
 def run_campaign(

@@ -131,8 +131,8 @@ class Folder:
 
     def save_failure(self, problem: Problem, failure: Failure) -> str:
         what = "Crashes" if failure.kind == "crash" else f"Violates {failure.id}"
-        variant = f" with --variant {self._settings.variant}" if self._settings.variant else ""
-        content = _instance_file(failure.instance, f"{what}{variant}.")
+        options = " ".join(failure.options(self._settings.variant))
+        content = _instance_file(failure.instance, f"{what} with {options}." if options else f"{what}.")
         if self._path:
             path = self._path / f"{problem}-{failure.id}.json"
         else:

@@ -24,6 +24,8 @@ ENOUGH = 10
 
 BRUTE_FORCE = "brute-force"
 """Stands for a claim's id where a run disagrees with the optimum over all solutions."""
+ALL_GUESSES = "all-guesses"
+"""Likewise, where an enumeration leaves out the guess that is right for some solution."""
 
 
 class _Part(msgspec.Struct, forbid_unknown_fields=True):
@@ -107,6 +109,12 @@ class Failure(_Part, kw_only=True):
     origin: Origin
     shrunk: bool = False
     file: str | None = None
+    guess: Literal["enumerate"] | msgspec.UnsetType = msgspec.UNSET
+    """Present if it shows only under this `--guess`."""
+
+    def options(self, variant: str | None) -> list[str]:
+        """What `okverify run` needs beside the instance to replay it."""
+        return [*(["--variant", variant] if variant else []), *(["--guess", self.guess] if self.guess else [])]
 
 
 class Gaps(_Part, kw_only=True):
@@ -133,6 +141,8 @@ class Summary(_Part, kw_only=True):
     """These have no verdicts."""
     compared: Count = 0
     """With brute force."""
+    infeasible: Count | msgspec.UnsetType = msgspec.UNSET
+    """General studies that were found to have no solution. Absent if none was."""
     claims: list[ClaimCounts] = []
     statements: dict[str, Count] = {}
     branches: dict[str, Count] = {}
@@ -149,6 +159,7 @@ class Summary(_Part, kw_only=True):
         self.examples += other.examples
         self.crashed += other.crashed
         self.compared += other.compared
+        self.infeasible = (self.infeasible or 0) + (other.infeasible or 0) or msgspec.UNSET
         claims = {claim.id: claim for claim in self.claims}
         for claim in other.claims:
             if claim.id not in claims:
