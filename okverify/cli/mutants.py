@@ -20,7 +20,7 @@ def mutants(
     with progress("seeded faults") as report:
         catches = hunt(names or (), seed=seed, workers=workers, progress=report)
     caught = sum(bool(catch.caught_by) for catch in catches)
-    code = Exit.OK if caught == len(catches) else Exit.VIOLATED
+    code = Exit.OK if caught == len(catches) and not any(catch.missed_aim for catch in catches) else Exit.VIOLATED
     if json:
         finish({"mutants": [catch.to_json() for catch in catches]}, code)
     lines, width = [], max(len(catch.id) for catch in catches) + 2
@@ -30,6 +30,8 @@ def mutants(
             if catch.problem == problem:
                 examples = counted(catch.examples, "example")
                 outcome = f"in {examples}: {', '.join(catch.caught_by)}" if catch.caught_by else f"SURVIVED {examples}"
+                if catch.caught_by and catch.missed_aim:
+                    outcome += f"; but NOT by {catch.missed_aim}"
                 lines += table([(catch.id, catch.description), ("", f"-> {outcome}")], width)
         lines.append("")
     finish("\n".join([*lines, f"{caught} of {counted(len(catches), 'seeded fault')} caught by a claim."]), code)

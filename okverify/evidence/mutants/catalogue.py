@@ -3,11 +3,11 @@
 import difflib
 
 from algorithms.model.errors import InputError
-from okverify.evidence.mutants import answers, fault_tolerant, iterative
+from okverify.evidence.mutants import answers, fault_tolerant, iterative, paths, radii
 from okverify.evidence.mutants.mutant import Mutant
 
 MUTANTS: dict[str, Mutant] = {
-    mutant.id: mutant for family in (iterative, fault_tolerant, answers) for mutant in family.MUTANTS
+    mutant.id: mutant for family in (iterative, radii, fault_tolerant, paths, answers) for mutant in family.MUTANTS
 }
 
 

@@ -32,25 +32,40 @@ _found: list[Mutant] = []
 _mutant = functools.partial(seed_into, _found, Problem.FAULT_TOLERANT)
 
 
-@_mutant("threshold-from-the-short-end", "top_threshold", "Guesses the l-th shortest connection, not the l-th longest.")
+@_mutant(
+    "threshold-from-the-short-end",
+    "top_threshold",
+    "Guesses the l-th shortest connection, not the l-th longest.",
+    aim="lemma-7",
+)
 def _short_end(original: Stage, lengths: Sequence[int], count: int) -> TopThreshold:
     return TopThreshold(lengths[-count])
 
 
-@_mutant("threshold-at-the-longest", "top_threshold", "Guesses the longest connection, whatever l is.")
+@_mutant("threshold-at-the-longest", "top_threshold", "Guesses the longest connection, whatever l is.", aim="theorem-9")
 def _longest(original: Stage, lengths: Sequence[int], count: int) -> TopThreshold:
     return TopThreshold(lengths[0])
 
 
-@_mutant("positions-too-sparse", "sparse_weights", "Lets the positions grow by 2 + 4 delta, not by 1 + delta.")
+@_mutant(
+    "positions-too-sparse",
+    "sparse_weights",
+    "Lets the positions grow by 2 + 4 delta, not by 1 + delta.",
+    aim="lemma-10",
+)
 def _too_sparse(original: Callable[..., SparseWeights], weights: Sequence[Q], delta: Q) -> SparseWeights:
     return original(weights, 1 + 4 * delta)
 
 
-@_mutant("thresholds-not-raised", "threshold_sequence", "Does not add eps xi_1 / n to the thresholds.")
+@_mutant("thresholds-not-raised", "threshold_sequence", "Does not add eps xi_1 / n to the thresholds.", aim="lemma-11")
 def _not_raised(original: Callable[..., ThresholdSequence], instance: Instance, *rest: Any) -> ThresholdSequence:
     guess = original(instance, *rest)
     return replace(guess, thresholds=tuple(each - slack(instance, guess.longest) for each in guess.thresholds))
+
+
+@_mutant("thresholds-all-the-longest", "threshold_sequence", "Guesses xi_1 at every position.", aim="theorem-12")
+def _all_longest(original: Stage, instance: Instance, sparse: SparseWeights, lengths: Sequence[int]) -> Any:
+    return original(instance, sparse, [lengths[0]] * len(lengths))
 
 
 @_mutant("no-truncated-rows", "threshold_lp", "Leaves the rows on the truncated distances out of the relaxation.")

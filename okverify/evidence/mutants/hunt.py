@@ -23,6 +23,12 @@ class Catch:
     """Empty for a survivor. A crash or an unreadable record is no catch."""
     examples: int
 
+    @property
+    def missed_aim(self) -> str | None:
+        """The statement or claim that should have caught it, and did not."""
+        aim = MUTANTS[self.id].aim
+        return None if any(aim in (claim, claim.partition(".")[0]) for claim in self.caught_by) else aim
+
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"caught_by": list(self.caught_by)}
 

@@ -17,7 +17,7 @@ from algorithms.model.instance import Parameters, Problem
 from algorithms.model.iterative import AuxiliaryDuals, Completion, Preselection, Relaxation, Splitting
 from algorithms.model.numbers import ZERO, Q
 from algorithms.model.program import Row
-from algorithms.reduction.grid import Grid
+from algorithms.reduction.grid import BinaryFractions, Grid
 from okverify.evidence.mutants.mutant import Mutant, Stage, seed_into
 
 MUTANTS: list[Mutant] = []
@@ -31,12 +31,17 @@ def _not_raised(original: Stage, weights: Sequence[Q], epsilon: Q) -> Any:
     return original(weights, epsilon / 1000)
 
 
-@_matroid("weights-raised-too-far", "raise_weights", "Raises weights to eps w_1, without dividing by m.")
+@_matroid("weights-raised-too-far", "raise_weights", "Raises weights to eps w_1, without dividing by m.", aim="fact-2")
 def _raised_too_far(original: Stage, weights: Sequence[Q], epsilon: Q) -> Any:
     return original(weights, epsilon * len(weights))
 
 
-@_knapsack("largest-weight-per-interval", "interval_weight", "Gives an interval its largest weight, not the average.")
+@_knapsack(
+    "largest-weight-per-interval",
+    "interval_weight",
+    "Gives an interval its largest weight, not the average.",
+    aim="lemma-4",
+)
 def _largest_weight(original: Stage, weights: Sequence[Q]) -> Q:
     return max(weights)
 
@@ -47,9 +52,28 @@ def _rounded_down(original: Stage, weight: Q, grid: Grid) -> Q:
     return grid.value(position if grid.value(position) == weight else position - 1)
 
 
-@_matroid("weights-in-rising-order", "faithful_function", "Pairs the largest cost with the smallest weight.")
+@_matroid(
+    "weights-in-rising-order", "faithful_function", "Pairs the largest cost with the smallest weight.", aim="lemma-3"
+)
 def _rising(original: Stage, raised: Sequence[Q], *rest: Any) -> Any:
     return original(raised[::-1], *rest)
+
+
+@_matroid("binary-grid-too-early", "faithful_function", "Rounds weights to binary fractions from eps = 1/16 on.")
+def _binary_early(original: Stage, raised: Any, costs: Any, epsilon: Q, average: Stage, rounded: Stage) -> Any:
+    def binary(weight: Q, grid: Grid) -> Any:
+        return rounded(weight, BinaryFractions(epsilon) if epsilon.denominator >= 16 else grid)
+
+    return original(raised, costs, epsilon, average, binary)
+
+
+@_matroid("binary-grid-too-fine", "faithful_function", "Takes a digit too many where eps is 1/64 or a like power of 2.")
+def _binary_fine(original: Stage, raised: Any, costs: Any, epsilon: Q, average: Stage, rounded: Stage) -> Any:
+    def finer(weight: Q, grid: Grid) -> Any:
+        off = isinstance(grid, BinaryFractions) and int(1 / epsilon).bit_count() == 1
+        return rounded(weight, BinaryFractions(epsilon / 2) if off else grid)
+
+    return original(raised, costs, epsilon, average, finer)
 
 
 @_matroid("auxiliary-scale-without-tau", "choose_scales", "Uses lambda_1 in the auxiliary LP, not lambda_1 / tau.")
@@ -58,17 +82,24 @@ def _without_tau(original: Callable[..., Scales], problem: Problem, parameters: 
     return dataclasses.replace(scales, auxiliary=scales.extended)
 
 
-@_robust("headline-ratio-claimed", "choose_scales", "States the ratio 127 whatever the parameters.")
+@_robust("headline-ratio-claimed", "choose_scales", "States the ratio 127 whatever the parameters.", aim="theorem-5")
 def _headline(original: Callable[..., Scales], problem: Problem, parameters: Parameters) -> Scales:
     return dataclasses.replace(original(problem, parameters), ratio=Q(127))
 
 
-@_matroid("ratio-without-epsilon", "choose_scales", "States the ratio for epsilon = 0.")
+@_matroid("ratio-without-epsilon", "choose_scales", "States the ratio for epsilon = 0.", aim="theorem-6")
 def _no_epsilon(original: Callable[..., Scales], problem: Problem, parameters: Parameters) -> Scales:
     return original(problem, dataclasses.replace(parameters, epsilon=ZERO))
 
 
-@_robust("total-guessed-low", "guess_total", "Rounds U down by 1 + eps, where it should be rounded up.")
+@_knapsack("ratio-without-the-allowance", "choose_scales", "States the ratio as if the last step added nothing.")
+def _no_allowance(original: Callable[..., Scales], problem: Problem, parameters: Parameters) -> Scales:
+    return original(problem, dataclasses.replace(parameters, rho=ZERO))
+
+
+@_robust(
+    "total-guessed-low", "guess_total", "Rounds U down by 1 + eps, where it should be rounded up.", aim="theorem-13"
+)
 def _total_low(original: Callable[..., Q], setting: Setting, served: Served) -> Q:
     return original(setting, served) / (1 + setting.instance.parameters.epsilon)
 
@@ -78,7 +109,7 @@ def _no_stars(original: Stage, *arguments: Any) -> list[int]:
     return []
 
 
-@_knapsack("heavy-balls-ignored", "heavy_balls", "Removes no ball.")
+@_knapsack("heavy-balls-ignored", "heavy_balls", "Removes no ball.", aim="theorem-23")
 def _no_balls(original: Stage, *arguments: Any) -> list[Any]:
     return []
 
@@ -89,24 +120,10 @@ def _whole_quota(original: Callable[..., Preselection], setting: Setting, *rest:
     return replace(sparse, quota=min(setting.instance.served, len(sparse.clients)))
 
 
-@_robust("radii-unbounded", "robust_radii", "Gives every client the largest distance as its radius.")
-def _unbounded(original: Stage, setting: Setting, sparse: Preselection) -> dict[int, int]:
-    return dict.fromkeys(sparse.clients, int(setting.metric.service[list(sparse.clients)].max(initial=0)))
-
-
-@_knapsack("radius-of-the-nearest-site", "knapsack_radii", "Stops each radius at the client's nearest facility.")
-def _nearest_radius(original: Stage, setting: Setting, sparse: Preselection) -> dict[int, int]:
-    return {client: int(setting.metric.service[client].min()) for client in sparse.clients}
-
-
-@_robust("no-remapping", "remap", "Takes phi to be the identity.")
-def _identity(original: Stage, *arguments: Any) -> dict[int, int]:
-    return {}
-
-
-@_robust("radii-not-stretched", "connection_limits", "Uses R-hat in the LP, not (1 + 3 delta / 4) R-hat.")
-def _unstretched(original: Stage, setting: Setting, radii: dict[int, int]) -> dict[int, int]:
-    return radii
+@_robust("star-rows-too-tight", "extended_lp", "Holds each star to a tenth of rho U.", aim="lemma-15")
+def _tight_stars(original: Callable[..., ExtendedLP], *arguments: Any) -> ExtendedLP:
+    lp = original(*arguments)
+    return dataclasses.replace(lp, star_limit=(lp.star_limit or ZERO) / 10)
 
 
 @_knapsack("no-star-rows", "extended_lp", "Leaves the star rows out of the extended LP.")
@@ -149,7 +166,7 @@ def _whole(original: Callable[..., Splitting], lp: ExtendedLP, point: Relaxation
     return original(lp, replace(point, x=x), order)
 
 
-@_knapsack("levels-rounded-down", "copy_levels", "Rounds distances down to a power of tau.")
+@_knapsack("levels-rounded-down", "copy_levels", "Rounds distances down to a power of tau.", aim="lemma-19")
 def _levels_down(original: Stage, lp: ExtendedLP, splitting: Splitting) -> dict[int, dict[int, int]]:
     balls: dict[int, dict[int, int]] = original(lp, splitting)
     return {client: {copy: max(level - 1, -1) for copy, level in ball.items()} for client, ball in balls.items()}
@@ -165,7 +182,7 @@ def _no_core_rows(original: Callable[..., AuxiliaryLP], state: State) -> Auxilia
     return dataclasses.replace(original(state), core={})
 
 
-@_robust("no-auxiliary-coverage", "auxiliary_lp", "Leaves the coverage row out of the auxiliary LP.")
+@_robust("no-auxiliary-coverage", "auxiliary_lp", "Leaves the coverage row out of the auxiliary LP.", aim="lemma-21")
 def _no_auxiliary_coverage(original: Callable[..., AuxiliaryLP], state: State) -> AuxiliaryLP:
     return dataclasses.replace(original(state), coverage=Row({}, lower=ZERO))
 
@@ -190,7 +207,7 @@ def _never_shrinks(original: Stage, state: State, client: int, values: Sequence[
     return None if client in state.inner else original(state, client, values)
 
 
-@_robust("full-at-half", "due_move", "Makes a client full once half a unit is open in its ball.")
+@_robust("full-at-half", "due_move", "Makes a client full once half a unit is open in its ball.", aim="lemma-17")
 def _full_at_half(original: Stage, state: State, client: int, values: Sequence[Q]) -> Any:
     if client not in state.inner and 2 * sum((values[copy] for copy in state.outer[client]), ZERO) >= 1:
         return "full"
@@ -222,10 +239,33 @@ def _no_eviction(original: Stage, level: int, rivals: Mapping[int, int]) -> list
     return []
 
 
-@_robust("wrong-fractional-facility", "choose_fractional", "Opens the fractional copy with fewer partial clients.")
-@_knapsack("dearer-fractional-facility", "choose_fractional", "Opens the dearer of the two fractional copies.")
+@_robust(
+    "wrong-fractional-facility",
+    "choose_fractional",
+    "Opens the fractional copy with fewer partial clients.",
+    aim="theorem-22",
+)
+@_knapsack(
+    "dearer-fractional-facility",
+    "choose_fractional",
+    "Opens the dearer of the two fractional copies.",
+    aim="theorem-25",
+)
 def _other_fraction(original: Stage, state: State, fractional: Sequence[int]) -> Any:
     return original(state, fractional)[::-1] if len(fractional) == 2 else original(state, fractional)
+
+
+@_robust(
+    "fractions-called-merged",
+    "merges_copies",
+    "Claims that the last step needs no allowance.",
+    aim="theorem-22.increase",
+)
+@_knapsack(
+    "closing-called-free", "merges_copies", "Claims that closing a copy needs no allowance.", aim="theorem-25.increase"
+)
+def _always_merges(original: Stage, state: State, opened: int | None, closed: int | None) -> bool:
+    return closed is not None
 
 
 @_robust("copies-not-merged", "merges_copies", "Treats two copies of one facility as two facilities, as printed.")

@@ -19,7 +19,7 @@ class Mutant:
     description: str
     variant: Variant
     aim: str | None = None
-    """A statement that should catch it. The hunt goes on past other violations until that one has."""
+    """A statement or claim that must catch it. The hunt goes on past other violations until that one has."""
 
 
 def seed_into(
