@@ -60,8 +60,9 @@ def read_document(document: object, rule: Rule | None) -> Draft:
     if any("requirement" in entry for entry, _ in clients):
         requirements = [whole(entry.get("requirement", 1), f"{place}.requirement", 1) for entry, place in clients]
         draft.requirements = lambda: requirements
-    if any("demand" in entry for entry, _ in clients):
-        weighted = _each(clients, "demand", "other clients have one; give 0 if it counts for nothing")
+    # Elsewhere null is as good as absent, but a whole column of them must not become one person each.
+    if any("demand" in entry for entry in fields["clients"]):
+        weighted = _each(clients, "demand", "each client needs one; give 0 if it counts for nothing")
         draft.demands = [non_negative(entry["demand"], f"{place}.demand", "a demand") for entry, place in weighted]
     kept = [as_boolean(entry.get("existing", False), f"{place}.existing") for entry, place in facilities]
     draft.existing = [site for site, stays in enumerate(kept) if stays]

@@ -76,7 +76,7 @@ def _by_index(values: Any, place: str, names: Names) -> dict[int, Any]:
     if isinstance(values, Mapping):
         return {index: entry for index, (entry, _) in names.keyed(values, place).items()}
     column, labels = as_list(values, place), labels_of(values, "index")
-    if labels and not hasattr(values.index, "step"):
+    if labels and labels != list(map(str, range(len(labels)))):
         worded = any(isinstance(each, str) for each in values.index)
         if worded or set(names.ids) <= set(labels) or set(labels) <= set(names.ids):
             names.subset(labels, place)

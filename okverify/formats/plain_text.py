@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import textwrap
 from collections.abc import Iterable
 from decimal import ROUND_DOWN, Context, Decimal
@@ -77,6 +78,10 @@ def table(rows: Iterable[tuple[str, str]], width: int = 18) -> list[str]:
     """Labels beside wrapped text."""
     lines = []
     for label, content in rows:
-        wrapped = textwrap.wrap(printable(content), WIDTH - width - 2, break_on_hyphens=False) or [""]
+        # A name stays on one line with its figure. `printable` has left no NUL of the user's.
+        glued = re.sub(r"(?<=:) (?=~?\d)| (?=\((?:~?\d|existing))", "\0", printable(content))
+        wrapped = [
+            each.replace("\0", " ") for each in textwrap.wrap(glued, WIDTH - width - 2, break_on_hyphens=False)
+        ] or [""]
         lines += [f"  {label if index == 0 else '':<{width - 1}} {line}" for index, line in enumerate(wrapped)]
     return lines

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from algorithms.model.records import Answer
+from algorithms.model.numbers import ZERO
 from okverify.reports.words import plain_number
 from okverify.runs.results import Result
 
@@ -11,20 +11,21 @@ _FORMULA_MARKS = tuple("=+-@\N{FULLWIDTH EQUALS SIGN}\N{FULLWIDTH PLUS SIGN}\N{F
 
 
 def assignments_csv(result: Result) -> str:
-    """A row for each connection, and one for each outlier, in the order of the clients."""
-    instance, distances = result.instance, result.instance.distances
-    answer = next(record for record in reversed(result.records) if isinstance(record, Answer))
+    """A row for each connection, and one for each client that has none, in the order of the clients."""
+    instance, service = result.instance, result.service
     output = io.StringIO()
     # Quoted, so that a spreadsheet which splits at semicolons or tabs finds no formula inside an id.
     writer = csv.writer(output, quoting=csv.QUOTE_ALL)
-    output.write("client,facility,rank,distance,status\r\n")
-    for client, assigned in enumerate(answer.assignments):
-        name = _as_text(instance.clients[client])
+    output.write(f"client,facility,rank,distance,status{',demand,unserved' if instance.general else ''}\r\n")
+    for client, assigned in enumerate(service.answer.assignments):
+        name, amounts = _as_text(instance.clients[client]), []
+        if instance.general:
+            amounts = [plain_number(instance.demand(client)), plain_number(service.unserved.get(client, ZERO))]
         if not assigned:
-            writer.writerow([name, "", "", "", "outlier"])
-        for rank, facility in enumerate(assigned, start=1):
-            distance = plain_number(int(distances.values[client, facility]) * distances.unit)
-            writer.writerow([name, _as_text(instance.facilities[facility]), rank, distance, "served"])
+            writer.writerow([name, "", "", "", service.status(client), *amounts])
+        for rank, (site, length) in enumerate(zip(assigned, service.lengths[client], strict=True), start=1):
+            facility, distance = _as_text(instance.facilities[site]), plain_number(length * instance.distances.unit)
+            writer.writerow([name, facility, rank, distance, service.status(client, site), *amounts])
     table = output.getvalue()
     # Without the mark, Excel reads UTF-8 in the local code page.
     return table if table.isascii() else f"\ufeff{table}"

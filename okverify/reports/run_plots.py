@@ -38,21 +38,53 @@ def _fractional(values: Sequence[Q]) -> int:
 
 
 def costs_plot(result: Result) -> Plot:
+    if result.instance.general:
+        caption = "The share of all demand that is served within each distance."
+        return Plot("costs", "How far people travel", caption, 2.7, functools.partial(_reach, result))
     caption = "The cost is the sum, over the ranks, of service cost times weight. Outliers are left out."
     return Plot("costs", "Sorted costs and their weights", caption, 2.7, functools.partial(_costs, result))
+
+
+def _reach(result: Result, axes: Axes) -> None:
+    instance, study = result.instance, result.instance.study
+    trips = result.service.trips or [(0, Q(0))]
+    within = list(itertools.accumulate(amount for _, amount in trips))
+    # Of many steps, those that are drawn are evenly spread, and include the last.
+    drawn = np.unique(np.linspace(0, len(trips) - 1, _MOST_MARKS).astype(int)).tolist()
+    limit = study.max_distance if study.radius is None else study.radius
+    lengths = [trips[step][0] * instance.distances.unit for step in drawn]
+    # A limit far beyond every trip would squeeze the curve out of sight.
+    limits = [limit] if limit is not None and limit <= 3 * lengths[-1] else []
+    xs, unit = scaled([*lengths, *limits])
+    end = 1.05 * max(xs) or 1
+    shares = [float(100 * within[step] / instance.total_demand) for step in drawn]
+    axes.stairs(shares, [*xs[: len(drawn)], end], fill=True, color="#8fb4dc", label="demand within")
+    if limits:
+        axes.axvline(xs[-1], color=ORANGE, linestyle="--", label="limit" if study.radius is None else "radius")
+    axes.set(xlabel=f"distance to the nearest site{unit}", ylabel="% of demand", xlim=(0, end), ylim=(0, 102))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.grid(axis="y")
+    legend_above(axes, 2)
 
 
 def _costs(result: Result, axes: Axes) -> None:
     costs, cost_unit = scaled(sorted(result.service_costs.values(), reverse=True))
     weights, weight_unit = scaled(result.instance.weights)
-    axes.stairs(costs, np.arange(len(costs) + 1) + 0.5, fill=True, color="#8fb4dc", label="service cost (left)")
+    axes.stairs(
+        costs,
+        np.arange(len(costs) + 1) + 0.5,
+        fill=True,
+        color="#8fb4dc",
+        label="service cost (left)",
+        rasterized=len(costs) > 10 * _MOST_MARKS,
+    )
     axes.set(xlabel="clients, dearest first", ylabel=f"service cost{cost_unit}", xlim=(0.5, len(weights) + 0.5))
     axes.set_ylim(0, 1.08 * max(costs, default=0) or 1)
-    axes.xaxis.set_major_locator(_whole_ticks())
+    axes.xaxis.set_major_locator(whole_ticks())
     right = axes.twinx()
-    right.stairs(
-        weights, np.arange(len(weights) + 1) + 0.5, baseline=None, clip_on=False, color=ORANGE, linestyle="--", lw=1.6
-    )
+    starts = np.flatnonzero(np.diff(weights, prepend=-1))
+    edges = np.append(starts, len(weights)) + 0.5
+    right.stairs(np.array(weights)[starts], edges, baseline=None, clip_on=False, color=ORANGE, linestyle="--", lw=1.6)
     right.set(ylabel=f"weight{weight_unit}", ylim=(0, 1.08 * max(weights) or 1))
     right.spines["right"].set_visible(True)
     axes.plot([], [], label="weight (right)", color=ORANGE, linestyle="--")
@@ -96,11 +128,11 @@ def _loop(iterations: Sequence[Iteration], axes: Axes) -> None:
     most = max(1, len(full), *(count for _, count in solves))
     axes.set(xlabel="moves made", xlim=(0, max(1, len(sizes) - 1)), ylim=(0, 1.08 * most))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(_whole_ticks())
+        axis.set_major_locator(whole_ticks())
     legend_above(axes, 3)
 
 
-def _whole_ticks() -> MaxNLocator:
+def whole_ticks() -> MaxNLocator:
     return MaxNLocator(5, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
 
 
@@ -116,7 +148,7 @@ def _attempts(result: Result, axes: Axes) -> None:
     best = list(itertools.accumulate(costs, min))
     axes.step([*reached, guess], [*best, best[-1]], where="post", color=BLUE, label="best so far")
     axes.set(xlabel="guess", ylabel=f"cost{unit}")
-    axes.xaxis.set_major_locator(_whole_ticks())
+    axes.xaxis.set_major_locator(whole_ticks())
     legend_above(axes, 2)
 
 

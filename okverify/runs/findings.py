@@ -111,19 +111,30 @@ def service_rows(result: "Result", verbose: bool) -> Iterator[tuple[str, str]]:
         heaviest = sorted(result.loads.items(), key=lambda entry: -entry[1])
         yield "Loads", some([f"{id}: {amount(load)}" for id, load in heaviest], verbose, "; ")
     if result.travel:
-        yield "Travel", travel_text(result) + (", to the nearest site" if instance.requirements else "")
+        yield (
+            "Travel",
+            travel_text(result) + (", to the nearest site" if max(instance.requirements or (1,)) > 1 else ""),
+        )
     if instance.study.radius is not None:
         yield "Covered", f"{reached_text(result)} within {amount(instance.study.radius)}"
-        if service.uncovered:
-            yield "Not covered", some([_with_demand(instance, client) for client in service.uncovered], verbose)
     elif service.unserved and instance.general:
         yield "Served", reached_text(result)
-        yield "Left out", some([_with_demand(instance, *entry) for entry in service.unserved.items()], verbose)
-    elif result.outliers:
-        yield "Outliers", some(result.outliers, verbose)
+    heading, lost = left_out(result)
+    if lost:
+        yield heading, some(lost, verbose)
     if instance.filled is not None and service.on_filled_pairs:
         names = some([instance.clients[client] for client in service.on_filled_pairs], verbose)
         yield "No such pair", f"{names} (counted at the distance of --missing)"
+
+
+def left_out(result: "Result") -> tuple[str, list[str]]:
+    """A heading, and the clients under it: the largest amounts first."""
+    instance, service = result.instance, result.service
+    if instance.study.radius is not None:
+        clients = sorted(service.uncovered, key=lambda client: -instance.demand(client))
+        return "Not covered", [_with_demand(instance, client) for client in clients]
+    parts = sorted(service.unserved.items(), key=lambda entry: -entry[1])
+    return "Left out" if instance.general else "Outliers", [_with_demand(instance, *entry) for entry in parts]
 
 
 def _with_demand(instance: Instance, client: int, part: Q | None = None) -> str:
@@ -144,16 +155,19 @@ def reached_text(result: "Result") -> str:
     return f"{amount(reached)} of {amount(total)} ({percent(reached / total)})"
 
 
-def cost_text(result: "Result") -> str:
-    """A general study's cost, with what it counts and how far from the best it can be."""
+def cost_remark(result: "Result") -> str:
+    """What a general study's cost counts, where that is not travel alone."""
     instance, study = result.instance, result.instance.study
-    cost = amount(result.cost)
     if study.add_costs and instance.costs:
-        cost += f" ({amount(sum((instance.costs[site] for site in result.service.answer.open), ZERO))} to open)"
-    elif study.radius is not None:
-        cost += " not covered"
-    elif study.fewest:
-        cost += " site" if result.cost == 1 else " sites"
+        return f"with {amount(sum((instance.costs[site] for site in result.service.answer.open), ZERO))} for opening"
+    if study.fewest:
+        return "site" if result.cost == 1 else "sites"
+    return "" if study.radius is None else "not covered"
+
+
+def cost_text(result: "Result") -> str:
+    """A general study's cost, and how far from the best it can be."""
+    cost = f"{amount(result.cost)} {cost_remark(result)}".strip()
     if not trusted(result):
         return f"{cost}, {gap_text(result)}"
     if result.optimal:

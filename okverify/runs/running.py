@@ -25,6 +25,7 @@ from algorithms.stages import Stages, Variant
 from checkers.auditor import Auditor
 from checkers.verdicts import violations
 from okverify import formats
+from okverify.formats.messages import quoted
 from okverify.formats.obstacles import obstacle
 from okverify.formats.options import given_options
 from okverify.runs import enumeration
@@ -195,6 +196,12 @@ def execute(instance: Instance, options: Options, control: Control) -> Result:
     result = assemble(auditor, records, notices)
     if result is None:
         raise RuntimeError(f"the answer or the bound cannot be read: {violations(auditor.verdicts())}")
+    if instance.filled is not None and (stuck := result.service.on_filled_pairs):
+        notice = (
+            f"Clients assigned by a pair that does not exist, at the distance of --missing: {len(stuck):,}, such as"
+            f" {quoted(instance.clients[stuck[0]])}. With --missing unreachable such pairs cannot be used."
+        )
+        return dataclasses.replace(result, notices=(*result.notices, notice))
     return result
 
 

@@ -114,11 +114,11 @@ class Service:
     @cached_property
     def uncovered(self) -> list[int]:
         """Under a radius, the clients with demand that have no site within it."""
-        if (radius := self.instance.study.radius) is None:
-            return []
-        limit = radius // self.instance.distances.unit
-        beyond = (client for client, lengths in enumerate(self.lengths) if not lengths or lengths[0] > limit)
-        return [client for client in beyond if self.instance.demand(client)]
+        return [client for client in range(len(self.lengths)) if self._beyond(client) and self.instance.demand(client)]
+
+    def _beyond(self, client: int) -> bool:
+        radius, lengths = self.instance.study.radius, self.lengths[client]
+        return radius is not None and (not lengths or lengths[0] * self.instance.distances.unit > radius)
 
     @cached_property
     def reached(self) -> Q:
@@ -127,6 +127,15 @@ class Service:
             self.unserved.values() if self.instance.study.radius is None else map(self.instance.demand, self.uncovered)
         )
         return self.instance.total_demand - sum(lost, ZERO)
+
+    def status(self, client: int, site: int | None = None) -> str:
+        """A word or two for a client, or for its connection to one of its sites."""
+        sites = self.answer.assignments[client]
+        if not sites:
+            return "outlier" if client in self.unserved and self.instance.study.radius is None else "unreached"
+        if any(self.is_filled(client, each) for each in (sites if site is None else [site])):
+            return "no such pair"
+        return "not covered" if self._beyond(client) else "partly served" if client in self.unserved else "served"
 
     def is_filled(self, client: int, site: int) -> bool:
         """Whether the input lacks this pair, and `--missing` gave it a distance."""

@@ -16,10 +16,9 @@ from okverify.runs import findings
 from okverify.runs.findings import describe, gap_text
 
 if TYPE_CHECKING:
-    from okverify.runs.certificates import Checked
     from okverify.runs.results import Result
 
-__all__ = ["check_summary", "describe", "gap_text", "run_summary"]
+__all__ = ["describe", "gap_text", "run_summary"]
 
 _AGAINST = {
     "optimum": ", against the proven optimum",
@@ -151,14 +150,5 @@ def run_summary(result: "Result", verbose: bool = False, read: bool = True) -> s
     elif not result.instance.general:
         lines += table(_by_stage(result.verdicts))
     for verdict in result.violations:
-        lines += violation(verdict)
-    return "\n".join(lines)
-
-
-def check_summary(checked: "Checked", verbose: bool = False) -> str:
-    if checked.accepted and checked.result:
-        return f"The certificate is accepted.\n\n{run_summary(checked.result, verbose)}"
-    lines = [f"The certificate is REJECTED. Claims: {totals(checked.verdicts)}"]
-    for verdict in checked.violations:
         lines += violation(verdict)
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 """A sweep as a table, for the terminal and its page."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from okverify.runs.sweeps import Sweep
 
 _LEAST_WIDTH = 28
+_NUMBER = re.compile(r"~?[\d,]+((?:\.\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,16 @@ def checked_text(sweep: "Sweep") -> str:
     return f"{findings.NO_LEMMAS} {outcome}" if sweep.instance.general else outcome
 
 
+def _line_up_points(rows: list[list[str]]) -> None:
+    """Pad the numbers of each column on the right, so that their units stand under one another."""
+    for index in range(1, max(map(len, rows))):
+        tails = {id(row): match[1] for row in rows if row[index:] and (match := _NUMBER.fullmatch(row[index]))}
+        longest = max(map(len, tails.values()), default=0)
+        for row in rows:
+            if id(row) in tails:
+                row[index] += " " * (longest - len(tails[id(row)]))
+
+
 def sweep_summary(sweep: "Sweep", verbose: bool = False) -> str:
     instance = sweep.instance
     lines = [*opening_lines(instance), title(sweep), ""]
@@ -85,6 +97,7 @@ def sweep_summary(sweep: "Sweep", verbose: bool = False) -> str:
     first, *middle, last = headings(sweep)
     everything = [Row(first, middle, last), *rows(sweep, verbose)]
     columns = [[row.label, *row.cells] for row in everything]
+    _line_up_points(columns[1:])
     widths = [max(len(cells[index]) for cells in columns if cells[index:]) for index in range(len(columns[0]))]
     for row, cells in zip(everything, columns, strict=True):
         lead = "".join(f"  {cell:>{width}}" for cell, width in zip(cells, widths, strict=False)) + "  "
