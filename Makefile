@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs evidence packaging report benchmark
+.PHONY: demo test lint docs evidence coverage mutation formal packaging report benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/okverify run examples/villages.csv -k 4 --outliers 3 --objective top:10 --round up:2
@@ -20,12 +21,32 @@ docs: $(VENV)/.installed
 	$(BIN)/okverify claims --markdown > docs/claims.md
 	$(BIN)/okverify errata --markdown > docs/errata.md
 
-# A campaign that must reach every branch, then the seeded faults, the errata and the proofs.
-evidence: $(VENV)/.installed-dev
-	$(BIN)/okverify fuzz --examples 300 --workers 2 --require-coverage
-	$(BIN)/okverify mutants
+# The default campaign and one of general studies, then the seeded faults, the errata and Z3's steps.
+evidence: coverage
+	$(BIN)/okverify fuzz --problem general --require-coverage --workers $(WORKERS)
+	$(BIN)/okverify mutants --workers $(WORKERS)
 	$(BIN)/okverify errata
 	$(BIN)/okverify prove
+
+# The default campaign must reach every branch, and execute this share of the paper's algorithms and the bound's checker.
+PAPER_LINES = algorithms/reduction/*,algorithms/iterative/*,algorithms/fault_tolerant/*
+coverage: $(VENV)/.installed-dev
+	mkdir -p out
+	$(BIN)/coverage run --data-file=out/coverage --include='$(PAPER_LINES),checkers/bound/*' -m okverify fuzz --require-coverage
+	$(BIN)/coverage report --data-file=out/coverage --include='$(PAPER_LINES)' --precision=1 --fail-under=95
+	$(BIN)/coverage report --data-file=out/coverage --include='checkers/bound/*' --precision=1 --fail-under=90
+
+# Fails if a mutation survives and survivors.json has no reason for it.
+MUTATIONS ?= 300
+SEED ?= 0
+mutation: $(VENV)/.installed-dev
+	$(BIN)/python -m okverify.evidence.mutation --count $(MUTATIONS) --seed $(SEED) --out $(or $(OUT),out/mutation.json)
+
+# These need Coq: see docs/formal.md.
+formal: $(VENV)/.installed-dev
+	$(BIN)/okverify prove --coq
+	$(BIN)/pytest -n auto --maxprocesses 4 -q -m coq
+	$(BIN)/okverify fuzz --coq --workers $(WORKERS)
 
 # The campaign's folder is named after the code, so an interrupted one resumes and a change starts another.
 # A violation or a crash (exit code 1 or 4) must still reach the report.
@@ -35,11 +56,12 @@ report: $(VENV)/.installed-dev
 	code=$$($(BIN)/python -c 'from okverify.evidence.campaigns.versions import versions; print(versions(None)["source"])') && \
 	campaign=out/campaign-$$code && \
 	{ $(BIN)/okverify fuzz --examples $(EXAMPLES) --workers $(WORKERS) --out $$campaign || [ $$? = 1 -o $$? = 4 ]; } && \
-	$(BIN)/okverify report $$campaign --gather --workers $(WORKERS) --out reports --picture reports/overview.png
+	$(BIN)/okverify prove --coq --json > out/proofs.json && \
+	$(BIN)/okverify report $$campaign out/proofs.json reports/mutation.json --gather --workers $(WORKERS) --out reports --picture reports/overview.png
 
 # DATA is the folder of public instances: see docs/benchmarks.md.
 benchmark: $(VENV)/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[benchmark]'
+	$(PIP) --editable '.[benchmark]'
 	$(BIN)/python -m benchmarks.answers "$(or $(DATA),$(OKVERIFY_DATA))"
 
 # A wheel, and an install from git, must each run outside the checkout.
@@ -48,9 +70,11 @@ packaging:
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(PIP) --editable .
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,cluster,cvc5,geo,mip]'
+	$(PIP) --editable '.[dev,cluster,cvc5]'
+	$(PIP) --only-binary :all: --editable '.[geo]' geopandas || echo "The geo extra has no build here, so its tests will skip."
+	$(PIP) --editable '.[mip]' || echo "mip has no build here, so the tests of CBC will skip."
 	touch $@

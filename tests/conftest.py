@@ -11,6 +11,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(config, items):
+    if "coq" not in config.getoption("markexpr"):
+        for item in items:
+            if item.get_closest_marker("coq"):
+                item.add_marker(pytest.mark.skip("it needs Coq: `make formal` runs it"))
+
+
 @pytest.fixture(autouse=True)
 def same_examples_in_any_order(monkeypatch, request):
     """Hypothesis mixes in constants from the modules imported so far, so a seed's examples would depend on which tests

@@ -22,7 +22,7 @@ def report(
         list[Path] | None,
         typer.Argument(
             metavar="[FILE]...",
-            help="Certificates, campaigns, or the saved --json of mutants, errata and prove. [default: gather all]",
+            help="Certificates, campaigns, mutations, or the --json of mutants, errata and prove. [default: gather]",
         ),
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the four files.")] = Path("out/report"),
@@ -71,7 +71,8 @@ def report(
 
 def _command(found: "Evidence", gather: bool, options: dict[str, int]) -> str:
     """This command again, less what does not change the report."""
-    names = [name for name, _ in (*found.campaigns, *found.certificates, *found.listings) if name]
+    pieces = *found.campaigns, *found.certificates, *filter(None, [found.mutation]), *found.listings
+    names = dict.fromkeys(name for name, _ in pieces if name)
     words = [word for option, value in options.items() for word in (option, str(value))]
     return shlex.join(["okverify", "report", *names, *["--gather"] * gather, *words])
 

@@ -9,10 +9,13 @@ from checkers import catalogue
 from checkers.constants import HEADLINES
 from checkers.registry import Claim
 from okverify.evidence.campaigns import summary as campaigns
+from okverify.evidence.mutation.operators import PACKAGES
+from okverify.evidence.mutation.results import Sample
 from okverify.reports import entries, sources
 from okverify.reports.conclusion import conclude
-from okverify.reports.document import ClaimRow, Compliance, Extreme, Failure, ProblemRow, StatementRow, Status
+from okverify.reports.document import ClaimRow, Compliance, Extreme, Failure, Mutation, ProblemRow, StatementRow, Status
 from okverify.reports.evidence import Evidence
+from okverify.runs.fingerprint import source_digest
 
 _Entry = TypeVar("_Entry", bound=entries.Entry)
 _Totals = Mapping[Problem, campaigns.Summary]
@@ -29,6 +32,7 @@ def assess(evidence: Evidence, command: str) -> Compliance:
         ratio_edges=list(campaigns.RATIO_EDGES),
         failures=[_failure(problem, failure) for problem, total in totals.items() for failure in total.failures],
         mutants=_completed(entries.known_mutants(), evidence.mutants),
+        mutation=_mutation(evidence.mutation[1]) if evidence.mutation else None,
         errata=_completed(entries.known_errata(), evidence.errata),
         obligations=_completed(entries.known_obligations(), evidence.obligations),
         theorems=list(evidence.theorems.values()),
@@ -136,6 +140,19 @@ def _problem(problem: Problem, total: campaigns.Summary) -> ProblemRow:
         worst=_extreme(problem, worst) if worst else None,
         proven_at_worst=worst.proven if worst else None,
         allowance_used=used.value if used else None,
+    )
+
+
+def _mutation(sample: Sample) -> Mutation:
+    return Mutation(
+        sampled=len(sample.mutants),
+        possible=sample.possible,
+        violations=sample.count("violation"),
+        crashes=sample.count("crash"),
+        timeouts=sample.count("timeout"),
+        harmless=sample.count("survived") - len(sample.unexplained),
+        unexplained=[mutant.id for mutant in sample.unexplained],
+        current=source_digest(*PACKAGES).startswith(sample.source),
     )
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from okverify.evidence.campaigns.summary import BRUTE_FORCE
+from okverify.evidence.campaigns.summary import ALL_GUESSES, BRUTE_FORCE
 from okverify.evidence.errata.display import graded
 from okverify.formats.plain_text import counted
 from okverify.reports.document import Compliance, Conclusion, Source
@@ -52,6 +52,7 @@ def _failed(report: Compliance) -> str:
         "crashing function": kinds["crash"],
         "rejected certificate": len(report.rejected),
         "uncaught seeded fault": sum(bool(each.failure) for each in report.mutants),
+        "surviving mutation": len(report.mutation.unexplained) if report.mutation else 0,
         "failed erratum replay": sum(bool(each.failure) for each in report.errata),
         "failed theorem": sum(bool(each.failure) for each in report.theorems),
         "unproved obligation": sum(bool(each.failure) for each in report.obligations),
@@ -96,8 +97,12 @@ def _failures(report: Compliance) -> Iterator[str]:
             yield f"okverify crashed on {where} ({failure.id})."
         elif failure.id == BRUTE_FORCE:
             yield f"The answer or its bound disagrees with brute force on {where}."
+        elif failure.id == ALL_GUESSES:
+            yield f"The enumeration leaves out a guess that is right on {where}."
         else:
             yield f"{failure.id} is violated on {where}."
+    for id in report.mutation.unexplained if report.mutation else ():
+        yield f"The mutation {id} survives, and no reason is on record."
     for source in report.rejected:
         yield f"The certificate {source.file} is rejected, and counts as no support: see {listed(source.violations)}."
     for noun, entries in (
@@ -170,6 +175,13 @@ def _tested(report: Compliance) -> Iterator[str]:
         yield f"The answer and its bound were also checked in {counted(report.studies, 'run')} of general studies."
     if hunted := _results(report.mutants):
         yield f"The checkers catch {passed(report.mutants)} of {counted(hunted, 'seeded fault')}."
+    if sample := report.mutation:
+        caught = sample.violations + sample.crashes + sample.timeouts
+        yield (
+            f"Of {counted(sample.sampled, 'automatic mutation')} of the algorithms, a campaign catches {caught}: "
+            f"{sample.violations} by a violation, {sample.crashes} by a crash and {sample.timeouts} by not ending. "
+            f"{sample.harmless} survive that are model-labelled as breaking no rule of the paper."
+        )
     yield from _not_rerun(report, "campaign", "campaign's counts")
     yield from _not_rerun(report, "mutants", "seeded faults' results")
 
@@ -226,6 +238,10 @@ def _missing(report: Compliance) -> Iterator[str]:
     ):
         if lacking := len(entries) - _results(entries):
             yield f"{noun} with no result: {lacking} of {len(entries)}."
+    if not report.mutation:
+        yield "No sample of automatic mutations was given."
+    elif not report.mutation.current:
+        yield "The algorithms' source has changed since it was mutated."
     for source in _campaigns(report):
         if source.versions.get("source") != report.versions["source"]:
             yield f"The code has changed since {source.file} was made."

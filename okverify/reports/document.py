@@ -84,7 +84,7 @@ class Failure(msgspec.Struct, kw_only=True):
 
 
 class Source(msgspec.Struct, kw_only=True):
-    kind: Literal["campaign", "certificate", "mutants", "errata", "obligations", "theorems"]
+    kind: Literal["campaign", "certificate", "mutants", "mutation", "errata", "obligations", "theorems"]
     file: str | None
     status: Literal["gathered", "read", "accepted", "rejected", "left out"]
     detail: str
@@ -95,6 +95,21 @@ class Source(msgspec.Struct, kw_only=True):
     versions: dict[str, str] = {}
     violations: dict[str, dict[str, Any]] = {}
     """Of a rejected certificate: the witness, by claim."""
+
+
+class Mutation(msgspec.Struct, kw_only=True):
+    """A seeded sample of automatic changes to the source of the paper's algorithms, each judged by a campaign."""
+
+    sampled: int
+    possible: int
+    violations: int
+    crashes: int
+    timeouts: int
+    harmless: int
+    """Survivors with a model-labelled reason why they break no rule of the paper."""
+    unexplained: list[str]
+    current: bool
+    """Whether the algorithms' source is still the one that was mutated."""
 
 
 class Conclusion(msgspec.Struct, kw_only=True):
@@ -122,6 +137,7 @@ class Compliance(msgspec.Struct, kw_only=True):
     ratio_edges: list[str]
     failures: list[Failure]
     mutants: list[MutantEntry]
+    mutation: Mutation | None = None
     errata: list[ErratumEntry]
     obligations: list[ObligationEntry]
     theorems: list[TheoremEntry] = []

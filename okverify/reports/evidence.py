@@ -15,6 +15,7 @@ from checkers.catalogue import STATEMENTS
 from checkers.proofs import obligations
 from okverify import formats
 from okverify.evidence.campaigns import Campaign, load_campaign, run_campaign
+from okverify.evidence.mutation.results import Sample, load_sample
 from okverify.reports.entries import Entry, ErratumEntry, MutantEntry, ObligationEntry, TheoremEntry
 from okverify.runs.certificates import check_document
 from okverify.runs.checked import Checked
@@ -33,6 +34,7 @@ class Evidence:
 
     campaigns: list[tuple[str | None, Campaign]] = field(default_factory=list)
     certificates: list[tuple[str, Checked]] = field(default_factory=list)
+    mutation: tuple[str, Sample] | None = None
     listings: list[tuple[str | None, Listing]] = field(default_factory=list)
     mutants: dict[str, MutantEntry] = field(default_factory=dict)
     errata: dict[str, ErratumEntry] = field(default_factory=dict)
@@ -94,6 +96,10 @@ def _add(evidence: Evidence, path: Path, document: Any, progress: Progress) -> N
         evidence.certificates.append((name, checked))
     elif stated.startswith("okverify-campaign/"):
         evidence.campaigns.append((name, load_campaign(path)))
+    elif stated.startswith("okverify-mutation/"):
+        if evidence.mutation:
+            raise InputError(f"{path}: a report takes one sample of mutations, and has {evidence.mutation[0]}")
+        evidence.mutation = name, load_sample(path)
     elif listings and "format" not in keys:
         for kind in listings:
             try:
@@ -103,7 +109,7 @@ def _add(evidence: Evidence, path: Path, document: Any, progress: Progress) -> N
     else:
         raise InputError(
             f"{path}: this is no evidence. A report takes certificates (`run --certificate`), campaigns "
-            "(`fuzz --out`), and the saved --json output of `mutants`, `errata` and `prove`"
+            "(`fuzz --out`), a sample of mutations, and the saved --json output of `mutants`, `errata` and `prove`"
         )
 
 

@@ -21,6 +21,7 @@ from okverify.runs.summary import describe, gap_text
 CERTIFICATE = "certificate"
 """In the place of an instance, which may be huge, a certificate's summary holds its name under this key."""
 
+_READ = "Read from the file, not rerun."
 _LIBRARIES = ("gmpy2", "numpy", "z3-solver", "cvc5", "matplotlib")
 _COMMANDS = {"mutants": "mutants", "errata": "errata", "obligations": "prove", "theorems": "prove --coq"}
 _Part: TypeAlias = tuple[int, Problem]
@@ -65,12 +66,16 @@ def sources(evidence: Evidence) -> Iterator[Source]:
         yield _campaign(name, campaign, [each for each in campaign.problems if (place, each) not in parts])
     for name, checked in evidence.certificates:
         yield _certificate(name, checked)
+    if evidence.mutation:
+        name, sample = evidence.mutation
+        command = f"make mutation MUTATIONS={len(sample.mutants)} SEED={sample.seed} OUT={shlex.quote(name)}"
+        yield Source(kind="mutation", file=name, status="read", detail=_READ, command=command)
     for name, kind in evidence.listings:
         yield Source(
             kind=kind,
             file=name,
             status="read" if name else "gathered",
-            detail="Read from the file, not rerun." if name else "Run for this report.",
+            detail=_READ if name else "Run for this report.",
             command=f"okverify {_COMMANDS[kind]}" + (f" --json > {shlex.quote(name)}" if name else ""),
         )
 
@@ -81,7 +86,7 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
     detail = [
         f"{counted(sum(sizes), 'example')} from seed {settings.seed}, of up to "
         f"{counted(settings.max_sites, 'site')} and {counted(settings.max_clients, 'client')}.",
-        "Read from the file, not rerun." if name else "Run for this report.",
+        _READ if name else "Run for this report.",
     ]
     command = ["okverify", "fuzz", "--examples", str(max([1, *sizes])), "--seed", str(settings.seed)]
     command += ["--max-sites", str(settings.max_sites), "--max-clients", str(settings.max_clients)]

@@ -178,6 +178,25 @@ def test_only_a_theorem_in_coq_makes_a_statement_proved(folder, tmp_path):
     assert "Coq: proved; Z3: 2 steps" in markdown and "Coq: partial" in Page(page).text and "lemma-1.guess" in page
 
 
+def test_the_rate_of_mutations_is_given_and_a_survivor_needs_a_reason(tmp_path):
+    outcomes = ["violation", "violation", "crash", "survived"]
+    mutants = [{"id": f"m{index}", "outcome": each, "detail": "", "examples": 1} for index, each in enumerate(outcomes)]
+    sample = {"format": "okverify-mutation/1", "seed": 0, "possible": 9, "examples": 5, "source": "old"}
+    report = assess(save(tmp_path / "sample.json", sample | {"mutants": mutants}))
+    assert not report.passed and "m3 survives" in report.conclusion.failures[0]
+    mutants[3]["reason"] = "It only breaks a tie."
+    report = assess(save(tmp_path / "sample.json", sample | {"mutants": mutants}))
+    assert report.passed and "has changed since it was mutated" in " ".join(report.conclusion.missing)
+    assert "catches 3: 2 by a violation, 1 by a crash" in " ".join(report.conclusion.tested)
+
+
+def test_general_studies_bear_on_no_statement(tmp_path):
+    run_campaign(["general"], examples=3, out=tmp_path / "studies")
+    report = assess(tmp_path / "studies")
+    assert report.studies == 3 and {each.status for each in report.statements} == {"missing"}
+    assert row(report, "bound").status == "holds" and all(make(report) for make in report_files.FILES.values())
+
+
 def test_an_obligation_saved_under_its_former_id_counts_as_that_one(folder, tmp_path):
     saved = json.loads((folder / "prove.json").read_text().replace("small-cases", "whole"))
     assert row(assess(save(tmp_path / "old.json", saved)), "fact-2").obligations == [
