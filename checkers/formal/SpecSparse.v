@@ -182,11 +182,15 @@ Definition is_listed (given : instance) (guessed : guess) : Prop :=
 
 (** ** A run, up to the first LP's solution *)
 
+Inductive point := Facility (facility : nat) | Client (client : nat).
+
 Record run := {
   reference : solution;       (* F* and C* *)
   guessed : guess;
   scale : Q;                  (* lambda *)
   total : Q;                  (* U *)
+  visits : list point;        (* the order in which balls are looked at *)
+  takes_ties : bool;          (* whether a weight of just rho U is heavy *)
   preselected : list nat;     (* S0 *)
   remaining : list nat;       (* C' *)
   quota : nat;                (* m' *)
@@ -194,8 +198,6 @@ Record run := {
   opening : nat -> Q;         (* y *)
   service : nat -> nat -> Q;  (* x, by client and facility *)
 }.
-
-Inductive point := Facility (facility : nat) | Client (client : nat).
 
 Definition sigma (given : instance) : Q := (tau given - 1) / (tau given * (3 * tau given - 1)).
 
@@ -247,11 +249,14 @@ Section Run.
 
   (** *** The sparse instance
 
-      Preselect each facility with a heavy star. Then visit each point once. If it is still there and its ball is heavy,
-      remove the ball and preselect the point's facility. *)
+      Preselect each facility with a heavy star. Then visit the points, in any order. If one is still there and its ball
+      is heavy, remove the ball and preselect the point's facility. The paper repeats this while there is such a point;
+      Theorem 13 shows that one pass leaves none. A weight of 0 is never heavy (erratum zero-cost). *)
+
+  Definition is_heavy (load : Q) : bool := if takes_ties this then (0 <? load) && (threshold <=? load) else threshold <? load.
 
   Definition heavy_stars : list nat :=
-    filter (fun facility => threshold <? star (served (reference this)) facility) (opened (reference this)).
+    filter (fun facility => is_heavy (star (served (reference this)) facility)) (opened (reference this)).
 
   Definition ball_weight (group : list nat) (centre : point) : Q :=
     rational (length (ball (common (served (reference this)) group) centre (delta given * reference_gap centre)))
@@ -266,14 +271,15 @@ Section Run.
   Definition visit (centres : list point) (spot : point) : list point :=
     let group := outside centres in
     let present := match spot with Client client => member client group | Facility _ => true end in
-    if andb present (threshold <? ball_weight group spot) then spot :: centres else centres.
+    if present && is_heavy (ball_weight group spot) then spot :: centres else centres.
 
-  Definition heavy_centres : list point := fold_left visit (points (clients (space given))) [].
+  Definition heavy_centres : list point := fold_left visit (visits this) [].
 
   Record follows_preselection : Prop := {
     total_is_guessed :
       reference_sum (served (reference this)) <= total this
         <= (1 + epsilon given) * reference_sum (served (reference this));
+    all_are_visited : forall spot, In spot (visits this) <-> In spot (points (clients (space given)));
     preselected_once : NoDup (preselected this);
     preselected_are_heavy : forall facility,
       In facility (preselected this) <-> In facility (heavy_stars ++ map reference_site heavy_centres);
