@@ -84,7 +84,7 @@ def test_the_map_sizes_clients_by_demand_and_tells_existing_sites_from_new():
 
 
 def test_reports_of_points_need_no_table_of_distances(monkeypatch):
-    monkeypatch.setattr("checkers.lengths._MOST_TABULATED", 0)
+    monkeypatch.setattr("algorithms.distances.coordinates._SMALL_TABLE", 0)
     result = run(from_points([(0, 0), (3, 4), (9, 9)], k=1, demand=[5, 1, 1], plan=["2"]))
     fresh = from_points([(0, 0), (3, 4), (9, 9)], k=1, demand=[5, 1, 1])
     service = dataclasses.replace(result.service, instance=fresh)
