@@ -28,6 +28,9 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
+    # A power of ten or an offset would stand in the corner that the legend takes.
+    "axes.formatter.limits": (-5, 9),
+    "axes.formatter.useoffset": False,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "text.color": INK,

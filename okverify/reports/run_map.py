@@ -129,7 +129,7 @@ def _draw(service: Service, layout: _Layout, axes: Axes) -> None:
     instance, answer = service.instance, service.answer
     sites, clients = np.split(layout.places, [len(instance.facilities)])
     crowded = len(layout.places) > _MOST_SHAPES
-    size = min(4.0, max(1.2, 60 / math.sqrt(len(layout.places))))
+    size = min(4.0, max(0.5, 60 / math.sqrt(len(layout.places))))
     pairs = np.array([(client, site) for client, assigned in enumerate(answer.assignments) for site in assigned], int)
     lines = np.stack([clients[pairs[:, 0]], sites[pairs[:, 1]]], axis=1) if len(pairs) else np.empty((0, 2, 2))
     drawn = list(lines[~np.isnan(lines).any(axis=(1, 2))])

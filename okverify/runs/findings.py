@@ -85,10 +85,10 @@ def what_was_read(instance: Instance) -> Iterator[tuple[str, str]]:
         yield "Columns not used", ", ".join(quoted(str(name)) for name in unused)
 
 
-def some(names: Sequence[str], verbose: bool, separator: str = ", ") -> str:
+def some(names: Sequence[str], verbose: bool) -> str:
     if verbose or len(names) <= _LISTED:
-        return separator.join(names)
-    return f"{separator.join(names[:_LISTED])} and {len(names) - _LISTED:,} more (--verbose lists all)"
+        return ", ".join(names)
+    return f"{', '.join(names[:_LISTED])} and {len(names) - _LISTED:,} more (--verbose lists all)"
 
 
 def trusted(result: "Result") -> bool:
@@ -107,9 +107,10 @@ def service_rows(result: "Result", verbose: bool) -> Iterator[tuple[str, str]]:
     instance, service = result.instance, result.service
     existing = {instance.facilities[site] for site in instance.study.existing}
     yield "Open", some([f"{id} (existing)" if id in existing else id for id in result.open], verbose) or "none"
-    if result.loads:
-        heaviest = sorted(result.loads.items(), key=lambda entry: -entry[1])
-        yield "Loads", some([f"{id}: {amount(load)}" for id, load in heaviest], verbose, "; ")
+    if heaviest := sorted(service.loads.items(), key=lambda entry: -entry[1]):
+        loads = [f"{instance.facilities[site]}: {amount(load)}" for site, load in heaviest]
+        extremes = f"heaviest {loads[0]}; lightest {loads[-1]}"
+        yield "Loads", "; ".join(loads) if verbose or len(loads) <= _LISTED else extremes
     if result.travel:
         yield (
             "Travel",

@@ -40,7 +40,7 @@ _SEARCH_SHARE = 2 / 3
 """Of a time limit, where the paper's stages follow. They get the rest, and whatever the search does not use."""
 _WITHOUT_MIP = (
     "The package mip is not installed, so --guess optimal finds the optimum from the exact bound alone, which can take"
-    " longer. Installing okverify's extra `mip` adds CBC."
+    " longer. `pip install mip` adds CBC."
 )
 
 
