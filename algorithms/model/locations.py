@@ -13,4 +13,4 @@ class Locations:
     clients: NDArray[np.float64]
     degrees: bool
     system: str | None = None
-    """The projected coordinate system, as PROJ reads it, if the files name one."""
+    """The coordinate system as PROJ reads it, if the files name one other than WGS 84."""

@@ -1,13 +1,16 @@
 """From a path to text. This is the one place that opens and decodes a user's file."""
 
 import codecs
+import contextlib
 import os
-import re
+from collections.abc import Iterator
+from typing import AnyStr
 
 from algorithms.model.errors import InputError
 from okverify.formats.messages import described, quoted
 
 LARGEST_FILE = 512 * 2**20
+_PIECE = 2**18
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = (
@@ -17,10 +20,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = {
+    b"PK\x03\x04": "zip",
+    b"PAR1": "Parquet",
+    b"\x00\x00\x27\x0a": "Shapefile",
+    b"SQLite format 3\x00": "GeoPackage",
+}
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV",
     b"\x1f\x8b": "a compressed file; unpack it first",
     b"\x93NUMPY": "a numpy file; load it in Python and call okverify.from_matrix",
+    b"ARROW1\x00": "an Arrow file; save it as Parquet",
+    b"fgb\x03": "a FlatGeobuf file; save it as GeoPackage or GeoJSON",
     b"%PDF": "a PDF file; export the table as CSV",
 }
 
@@ -31,8 +42,16 @@ def path_name(path: object) -> str:
     return os.fsdecode(path)
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
+def binary_format(content: bytes) -> str | None:
+    """Of those that hold a table. A workbook is a zip archive."""
+    found = next((name for mark, name in _BINARY.items() if content.startswith(mark)), None)
+    # A text may begin with these letters too.
+    return None if found == "Parquet" and b"\0" not in content[:1000] else found
+
+
+def check_unpacked(size: int, what: str) -> None:
+    if size > LARGEST_FILE:
+        raise InputError(f"the {what} unpacks to more than the limit of {LARGEST_FILE >> 20} MiB")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -66,19 +85,40 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
     except LookupError:
         raise InputError(f"--encoding: {quoted(chosen or '')} is not a known text encoding") from None
     except ValueError as error:
-        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = content.count(b"\n", 0, start := getattr(error, "start", 0)) + 1
         if chosen:
             raise InputError(
                 f"line {line}: the text is not valid {chosen}; name its encoding with --encoding"
             ) from None
-        text = _as_windows(content, line, notices)
+        text = _as_windows(content, start, line, notices)
     if "\0" in text:
         raise InputError("this is not a text file: it holds zero bytes. If it is UTF-16 or UTF-32, give --encoding")
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+    return _with_line_feeds(text)
+
+
+def decode_in_pieces(content: bytes, encoding: str | None, notices: list[str]) -> list[str]:
+    """The same text, cut after line feeds. Large UTF-8 is never held whole: one wide letter would widen them all."""
+    if len(content) > 4 * _PIECE and not encoding and b"\0" not in content:
+        with contextlib.suppress(UnicodeDecodeError):
+            pieces = [_with_line_feeds(piece.decode()) for piece in _cut(content, b"\n")]
+            pieces[0] = pieces[0].lstrip("\ufeff")
+            pieces[-1] = pieces[-1].rstrip("\x1a")
+            return pieces
+    return list(_cut(decode(content, encoding, notices), "\n"))
+
+
+def _cut(whole: AnyStr, feed: AnyStr) -> Iterator[AnyStr]:
+    start = 0
+    while start < len(whole):
+        yield whole[start : (start := whole.find(feed, start + _PIECE) + 1 or len(whole))]
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -89,8 +129,8 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-be" if 2 * even.count(0) > len(even) and 10 * odd.count(0) < len(odd) else None
 
 
-def _as_windows(content: bytes, line: int, notices: list[str]) -> str:
-    mended = content.decode("utf-8", "replace")
+def _as_windows(content: bytes, start: int, line: int, notices: list[str]) -> str:
+    mended = content[max(0, start - 2**23) : start + 2**23].decode("utf-8", "replace")
     if len(mended) - len(mended.encode("ascii", "ignore")) > 2 * mended.count("\N{REPLACEMENT CHARACTER}"):
         raise InputError(
             f"line {line}: a byte here is not UTF-8, though most of the file is; mend it, or give --encoding"

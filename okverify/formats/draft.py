@@ -48,10 +48,10 @@ class Draft:
     locations: Locations | None = None
 
 
-def check_promise(points: int, place: str) -> None:
+def check_promise(points: int, place: str, most: int = MOST_PLACES) -> None:
     """Refuse a header's number of points before anything is allocated for them."""
-    if points > MOST_PLACES:
-        raise InputError(f"{place}: the header promises {points:,} points, and the limit is {MOST_PLACES:,}")
+    if points > most:
+        raise InputError(f"{place}: the header promises {points:,} points, and the limit is {most:,}")
 
 
 def from_coordinates(

@@ -1,16 +1,14 @@
-"""Data frames, series and dicts. They are known by their attributes, so no library of frames is imported."""
+"""Arrays, series and dicts. They are known by their attributes, so no library of frames is imported."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.model.errors import InputError
-from okverify.formats.messages import listed, quoted
-from okverify.formats.tables.cells import is_gap
-from okverify.formats.tables.headers import match
-from okverify.formats.tables.sheets import Row
+from okverify.formats.messages import quoted
+from okverify.formats.sources.cells import is_gap
 from okverify.formats.values import Names, as_list
 
 
@@ -40,15 +38,14 @@ def rows_of(table: Any, place: str) -> Sequence[Any]:
     return as_list(table, place)
 
 
-def filled(rows: Sequence[Any], distance: object) -> tuple[list[list[Any]], int]:
-    """The rows with this distance in place of NaN, None and infinity, and the number of such gaps."""
+def filled(rows: Sequence[Any], distance: object) -> tuple[list[list[Any]], NDArray[np.bool_]]:
+    """The rows with this distance in place of NaN, None and infinity, and where those were."""
     result = [list(as_list(row, f"distances[{index}]")) for index, row in enumerate(rows)]
-    gaps = 0
-    for row in result:
+    gaps = np.zeros((len(result), max(map(len, result), default=0)), np.bool_)
+    for index, row in enumerate(result):
         for column, cell in enumerate(row):
             if cell is np.ma.masked or is_absent(cell) or is_gap(str(cell)):
-                row[column] = distance
-                gaps += 1
+                row[column], gaps[index, column] = distance, True
     return result, gaps
 
 
@@ -77,37 +74,3 @@ def in_order(
         plural = "clients" if names.role == "client" else "facilities"
         raise InputError(f"{place}: there are {len(column)} entries for {len(names.ids)} {plural}")
     return column
-
-
-@dataclass
-class Located:
-    rows: Sequence[Any]
-    axes: tuple[str, ...] = ()
-    """The roles of the coordinates, where a frame's columns name them."""
-    ids: Sequence[Any] | None = None
-    """From a frame's column of ids."""
-    index: list[str] | None = None
-    notices: list[str] = field(default_factory=list)
-
-
-def located(points: Any, place: str) -> Located:
-    """A frame's columns are found by name, as a table's are. If none is a known axis, each is a coordinate."""
-    names = labels_of(points, "columns")
-    if names is None:
-        return Located(rows_of(points, place))
-    index, columns = labels_of(points, "index"), match(Row(1, names), "points", {}).columns
-    columns = {**columns, "z": [column for column, name in enumerate(names) if name.lower() == "z"]}
-    pairs = [pair for pair in (("x", "y"), ("lat", "lon")) if all(role in columns for role in pair)]
-    if not pairs:
-        return Located(rows_of(points, place), index=index)
-    axes = pairs[0] + ("z",) * bool(columns["z"] and "x" in pairs[0])
-    if len(pairs) > 1 or any(len(columns[role]) > 1 for role in axes):
-        raise InputError(
-            f"{place}: several of the columns {listed(map(quoted, names))} fit an axis; select those to use"
-        )
-    used = {role: columns[role][0] for role in (*axes, "id") if role in columns}
-    cells = {role: as_list(points[points.columns[column]], place) for role, column in used.items()}
-    found = Located(list(zip(*(cells[role] for role in axes), strict=True)), axes, cells.get("id"), index)
-    if others := [quoted(name) for column, name in enumerate(names) if column not in used.values()]:
-        found.notices.append(f"These columns of the {place} were not read as coordinates: {listed(others)}.")
-    return found

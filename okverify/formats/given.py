@@ -12,9 +12,8 @@ from okverify.formats.draft import Draft
 from okverify.formats.frames import is_absent, label, labels_of
 from okverify.formats.messages import described, quoted
 from okverify.formats.numbers import non_negative
+from okverify.formats.sources.cells import yes_or_no
 from okverify.formats.values import Names, as_list, as_members
-
-_ANSWERS = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(("0", "false", "no", "n", ""), False)
 
 
 def demands(draft: Draft, value: object) -> tuple[Q, ...] | None:
@@ -88,7 +87,7 @@ def _by_index(values: Any, place: str, names: Names) -> dict[int, Any]:
 
 
 def _is_yes(entry: object, place: str) -> bool:
-    answer = False if is_absent(entry) else _ANSWERS.get(str(label(entry)).strip().lower())
+    answer = False if is_absent(entry) else yes_or_no(str(label(entry)).strip())
     if answer is None:
         raise InputError(f"{place}: {described(entry)} is neither a yes nor a no; keep= takes a list of ids")
     return answer

@@ -29,8 +29,11 @@ def read_json(path: str | os.PathLike[str]) -> Any:
         return parse_json(decode(read_bytes(path), None, []))
 
 
-def parse_json(text: str, *, keep_nan: bool = False) -> Any:
-    """`keep_nan` lets NaN and Infinity through as floats, for a caller that can name their place better."""
+def parse_json(text: str, *, keep_nan: bool = False, floats: bool = False) -> Any:
+    """`keep_nan` lets NaN and Infinity through as floats, for a caller that can name their place better.
+
+    `floats` is for the files of programs that held their numbers as such.
+    """
     _check_depth(text)
 
     def rational(token: str) -> Q:
@@ -55,7 +58,7 @@ def parse_json(text: str, *, keep_nan: bool = False) -> Any:
     try:
         return json.loads(
             text,
-            parse_float=rational,
+            parse_float=None if floats else rational,
             # The built-in reader is many times quicker, and safe while no run of digits is long.
             parse_int=integer if b"0" * 600 in _digits_as_zeros(text) else None,
             parse_constant=float if keep_nan else constant,
@@ -64,6 +67,14 @@ def parse_json(text: str, *, keep_nan: bool = False) -> Any:
     except json.JSONDecodeError as error:
         cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at").lower()
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
+
+
+def is_json_table(text: str) -> bool:
+    """Whether this is GeoJSON or the answer of a routing service, and so no instance."""
+    if re.search(r'"(facilities|clients)"\s*:\s*\[', text) and '"geometry"' not in text:
+        return False
+    marks = r'"type"\s*:\s*"Feature(Collection)?"|"durations"\s*:\s*\[|"(code|sources|metadata)"\s*:'
+    return text.lstrip().startswith("{") and bool(re.search(marks, text))
 
 
 def _digits_as_zeros(text: str) -> bytes:

@@ -8,10 +8,10 @@ from typing import Any, Unpack
 from algorithms.model.errors import InputError
 from algorithms.model.instance import Instance
 from okverify.formats.assembly import assemble
-from okverify.formats.decoding import decode, is_workbook, path_name, read_bytes
+from okverify.formats.decoding import binary_format, decode_in_pieces, path_name, read_bytes
 from okverify.formats.documents import read_document
 from okverify.formats.draft import Draft
-from okverify.formats.json_text import parse_json
+from okverify.formats.json_text import is_json_table, parse_json
 from okverify.formats.messages import in_file, unknown
 from okverify.formats.options import Options, ProblemOptions, Rule, flag, given_options, rounding_rule
 from okverify.formats.orlib import read_graph
@@ -19,7 +19,10 @@ from okverify.formats.orlib import read_graph
 _WHOLE_FILES = ("json", "orlib", "tsplib", "domp")
 _TABLES = ("csv", "tsv", "xlsx", "points", "pairs", "matrix")
 _LABELS = ("matrix:both", "matrix:rows", "matrix:columns", "matrix:none")
-_TABLE_OPTIONS = ("facilities", "columns", "missing", "decimal", "sheet", "facilities_sheet")
+_TABLE_OPTIONS = (
+    *("facilities_sheet", "clients_sheet", "facilities", "clients"),
+    *("columns", "missing", "decimal", "sheet", "sites", "crs"),
+)
 
 _TSPLIB = re.compile(r"^[ \t]*(?:DIMENSION[ \t]*[: ][ \t]*\S+|[A-Z_]+_SECTION)[ \t]*$", re.MULTILINE | re.IGNORECASE)
 _GRAPH = re.compile(r"(?:\s*+#.*+)*+\s*+[1-9]\d*+[ \t]++\d++[ \t]++\d++[ \t]*+(?:\n|$)")
@@ -33,10 +36,20 @@ def load(path: str | os.PathLike[str], **options: Unpack[Options]) -> Instance:
     if stated not in ("", *_WHOLE_FILES, *_TABLES, *_LABELS):
         raise unknown("--format", "format", stated, _WHOLE_FILES + _TABLES + _LABELS)
     name = path_name(path)
-    if "facilities_sheet" in given:
-        given.setdefault("facilities", name)
+    for side in ("facilities", "clients"):
+        if f"{side}_sheet" in given:
+            given.setdefault(side, name)
     with in_file(name):
-        return assemble(_read(name, stated, rule, given), given)
+        return with_plan(_read(name, stated, rule, given), given)
+
+
+def with_plan(draft: Draft, options: Mapping[str, Any]) -> Instance:
+    """Assemble the instance, after reading the plan if that is a file or a frame."""
+    if isinstance(plan := options.get("plan"), str | os.PathLike) or hasattr(plan, "columns"):
+        from okverify.formats.tables import read_plan
+
+        read_plan(draft, options)
+    return assemble(draft, options)
 
 
 def from_document(document: Mapping[str, Any], **options: Unpack[ProblemOptions]) -> Instance:
@@ -47,19 +60,25 @@ def from_document(document: Mapping[str, Any], **options: Unpack[ProblemOptions]
 
 def _read(name: str, stated: str, rule: Rule | None, options: Mapping[str, Any]) -> Draft:
     notices: list[str] = []
-    content: bytes | str = read_bytes(name)
-    if isinstance(content, bytes) and stated != "xlsx" and not is_workbook(content):
-        content = decode(content, options.get("encoding"), notices)
-        stated = stated or _recognise(content, name)
+    content: bytes | list[str] = read_bytes(name)
+    if isinstance(content, bytes) and stated != "xlsx" and not binary_format(content):
+        content = decode_in_pieces(content, options.get("encoding"), notices)
+        stated = stated or _recognise(content[0], name)
+        if stated == "json" and is_json_table("".join(content)):
+            stated = ""
     if stated not in _WHOLE_FILES:
-        from okverify.formats.tables import read_table
+        from okverify.formats.sources.opening import Source, fill
+        from okverify.formats.tables import Request, read_table
 
-        draft = read_table(content, stated, rule, options)
-    elif isinstance(content, bytes):
-        raise InputError(f"this is a workbook, not a file of the format {stated}")
-    else:
-        draft = _read_text(content, stated, rule, options)
+        source, request = Source(name, "--sheet", notices, main=True), Request(options, rule, notices)
+        fill(source, content, options.get("sheet"), options.get("encoding"), stated, request.stated.get("distance"))
+        return read_table(source, stated, request)
+    if isinstance(content, bytes):
+        raise InputError(f"this is a workbook or another binary table, not a file of the format {stated}")
+    draft = _read_text("".join(content), stated, rule, options)
     draft.notices[:0] = notices
+    draft.read = dict.fromkeys(("sites", "clients", "distances"), os.path.basename(name)) | draft.read
+    draft.read.setdefault("unused", [])
     return draft
 
 

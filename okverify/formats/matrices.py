@@ -47,22 +47,28 @@ class Matrix:
 
     def distances(self) -> Distances:
         """The unit is the coarsest power of ten, up to 1, that holds every entry; failing that, the coarsest 1 / n."""
+        rows, gaps, self._gaps = len(self._rows), self._gaps, {}
+        entries, unit = self.entries(rows)
+        table, absent = entries.reshape(rows, -1), int(entries.max()) + 1 if gaps else None
+        for index, columns in gaps.items():
+            table[index, columns] = absent
+        return Distances(finished(table), unit, absent)
+
+    def entries(self, rows: int) -> tuple[Integers, Q]:
+        """All that were added, end to end, and their unit. They are to fill a table with this many rows."""
         common = common_denominator(denominator for _, denominator in self._rows)
         if (places := decimal_places(common)) is not None:
             common = 10**places
         largest = max(int(row.max()) * (common // denominator) for row, denominator in self._rows)
-        shape = len(self._rows), len(self._rows[0][0])
-        absent = largest + 1 if self._gaps else None
-        check_size(*shape, absent or largest)
-        table = np.zeros(shape, holding(absent or largest))
+        end = sum(len(row) for row, _ in self._rows)
+        check_size(rows, end // rows, largest)
+        entries = np.zeros(end, holding(largest))
         while self._rows:
             row, denominator = self._rows.pop()
             if row.any():
-                table[len(self._rows)] = row.astype(table.dtype, copy=False) * (common // denominator)
-        while self._gaps:
-            index, gaps = self._gaps.popitem()
-            table[index, gaps] = absent
-        return Distances(finished(table), Q(1, common), absent)
+                entries[end - len(row) : end] = row.astype(entries.dtype, copy=False) * (common // denominator)
+            end -= len(row)
+        return entries, Q(1, common)
 
 
 def _array(values: Sequence[int]) -> Integers:

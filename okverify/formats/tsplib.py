@@ -10,14 +10,14 @@ import numpy as np
 
 from algorithms.distances.arrays import finished
 from algorithms.model.errors import InputError
-from algorithms.model.geometry import Distances, Norm
+from algorithms.model.geometry import MOST_PLACES, Distances, Norm
 from algorithms.model.numbers import Q
 from okverify.formats.draft import Draft, check_promise, from_coordinates
 from okverify.formats.matrices import Matrix
 from okverify.formats.messages import quoted, unknown
 from okverify.formats.numbers import number, shown, whole
 from okverify.formats.options import Rule
-from okverify.formats.values import distinct_ids, numbered
+from okverify.formats.values import MOST_POINTS, distinct_ids, numbered
 
 _FUNCTIONS: dict[str, tuple[Norm, int, Rule]] = {
     "EUC_2D": ("euclidean", 2, Rule("nearest", 0)),
@@ -60,7 +60,11 @@ class _Parts:
 def read_tsplib(text: str, rule: Rule | None, *, has_objective: bool) -> Draft:
     parts = _split(text)
     size = whole(*parts.value("DIMENSION"), least=1)
-    check_promise(size, parts.value("DIMENSION")[1])
+    # Coordinates need no table of distances.
+    placed = (
+        parts.keys.get("EDGE_WEIGHT_TYPE", ("", ""))[0].upper() in _FUNCTIONS and "COST_SECTION" not in parts.sections
+    )
+    check_promise(size, parts.value("DIMENSION")[1], MOST_POINTS if placed else MOST_PLACES)
     kind = parts.keys.get("TYPE", ("", ""))[0].upper()
     if kind.startswith("DOMP") or "COST_SECTION" in parts.sections:
         draft = _domp(parts, size, rule, has_objective)

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms.model.errors import InfeasibleError, InputError
-from checkers.input.assumptions import instance_is_the_papers
+from checkers.input.assumptions import instance_is_well_formed
 from okverify.formats import from_document, load, to_document
 from tests.support.inputs import distances_of, essence, write
 
@@ -77,7 +77,7 @@ JUNK = [None, True, 0, -1, 2, 1.5, float("inf"), 10**99, 10**5000, "1e-99", "", 
 
 
 def assert_sound(instance):
-    assert all(check.holds for check in instance_is_the_papers(instance))
+    assert all(check.holds for check in instance_is_well_formed(instance))
     assert essence(from_document(json.loads(json.dumps(to_document(instance))))) == essence(instance)
 
 

@@ -55,7 +55,7 @@ def test_a_frame_of_towns_is_read_by_its_headers(metric):
 def test_other_columns_of_a_frame_are_no_coordinates():
     instance = from_points(pd.DataFrame({"Name": ["p", "q"], "Y": [0, 4], "X": [0, 3], "demand": [10, 900]}), k=1)
     assert instance.clients == ("p", "q") and table(instance) == [[0, 5], [5, 0]]
-    assert instance.notices == ('These columns of the clients were not read as coordinates: "demand".',)
+    assert instance.read["unused"] == ["demand"] and "--demand demand" in instance.notices[0]
     assert table(from_points(pd.DataFrame({"height": [0, 3], "age": [0, 4]}), k=1)) == [[0, 5], [5, 0]]
     assert table(from_points(pd.DataFrame({"x": [0, 1], "y": [0, 2], "z": [0, 2]}), k=1)) == [[0, 3], [3, 0]]
 

@@ -20,8 +20,9 @@ def distances_of(instance):
 
 
 def essence(instance):
-    """Every field of an instance but its notices, in a form that compares by value."""
-    fields = dict(vars(instance), notices=None, distances=(instance.distances.values.tolist(), instance.distances.unit))
+    """Every field of an instance but its notices and the like, in a form that compares by value."""
+    fields = dict(vars(instance), notices=None, read=None, filled=None, locations=None)
+    fields["distances"] = instance.distances.values.tolist(), instance.distances.unit
     if instance.geometry is not None:
         parts = vars(instance.geometry).items()
         fields["geometry"] = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in parts}

@@ -1,150 +1,144 @@
 """A table with a header, read column by column."""
 
 import functools
-from collections.abc import Callable, Collection, Sequence
-from typing import TypeVar
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.model.errors import InputError
-from algorithms.model.numbers import Q
-from okverify.formats.messages import in_file, listed, quoted
-from okverify.formats.numbers import non_negative, whole
-from okverify.formats.tables.cells import Convention, convention, id_text
-from okverify.formats.tables.headers import Header, has_no_role, unused_notices
-from okverify.formats.tables.labels import are_ids
-from okverify.formats.tables.sheets import Row, Sheet
-from okverify.formats.values import MOST_POINTS, distinct_ids, numbered
+from okverify.formats.messages import listed, quoted
+from okverify.formats.sources.cells import Convention, Stored, convention
+from okverify.formats.sources.opening import Source
+from okverify.formats.sources.sheets import MOST_ROWS, Sheet
+from okverify.formats.tables.headers import Header, column_name
+from okverify.formats.values import MOST_POINTS
 
-MOST_PAIRS = 25_000_000
+_NUMERIC = ("x", "y", "z", "lat", "lon", "cost", "requirement", "demand", "distance")
 
-_CURRENCIES = "$€£¥₹"
-_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean", "cost", "capacity")
-_T = TypeVar("_T")
+
+class Column(NamedTuple):
+    """Each distinct cell is held once, since the ids of trips repeat millions of times."""
+
+    values: list[str]
+    """In the order of their first appearance."""
+    codes: NDArray[np.int32]
+
+    def cells(self) -> list[str]:
+        return list(map(self.values.__getitem__, self.codes.tolist()))
+
+    def first_row(self, code: int) -> int:
+        return int(np.argmax(self.codes == code))
 
 
 class Columns:
-    def __init__(
-        self, sheet: Sheet, header: Header, roles: Collection[str], decimal: str | None, file: str | None = None
-    ) -> None:
-        """`roles` are those to read. `file` names a table that is not the main file."""
-        self.header, self.file = header, file
-        self.notices = unused_notices(header, roles)
-        self._sheet, self._decimal = sheet, decimal
-        self._names = {role: header.name(role) for role in roles if role in header.columns}
-        for role in self._names:
-            if len(found := header.columns[role]) > 1 and role not in ("cost", "group"):
-                raise self._ambiguous(role, found)
-        chosen = {role: header.columns[role][0] for role in self._names}
-        # pandas and R write their row labels under an empty name, and people put names of any kind first.
-        first = header.row.cells[0]
-        if "id" in roles and "id" not in chosen and (not first or has_no_role(header, 0)):
-            chosen["id"], self._names["id"] = 0, quoted(first) if first else "1"
-        self.cells: dict[str, list[str]] = {role: [] for role in chosen}
-        self._numbers: list[int] = []
-        width, most = header.row.width, MOST_PAIRS if header.kind == "pairs" else MOST_POINTS
-        for row in sheet.rows() if sheet.headerless else sheet.below(header.row.number):
-            cells = row.cells if len(row.cells) == width else sheet.padded(row, width, header.row)
-            self._numbers.append(row.number)
-            for role, column in chosen.items():
-                self.cells[role].append(cells[column])
-            if len(self._numbers) > most:
-                raise InputError(f"there are more rows than the limit of {most:,}")
-        if not self._numbers:
-            raise InputError(f"{sheet.place(header.row)}: there are no rows below the header")
-        if "id" in chosen and "id" not in header.columns:
-            self._judge_first_column(first)
-
-    def _judge_first_column(self, name: str) -> None:
-        """Keep it as the ids, or not, where no header says which column has them."""
-        cells = self.cells["id"]
-        if not any(cells):
-            del self.cells["id"]
-        elif name and are_ids(name, cells):
-            self.notices.append(f"Ids were read from the column {quoted(name)}. --columns id=NAME chooses another.")
-        elif name:
-            del self.cells["id"]
-            self.notices.append(
-                f"The column {quoted(name)} is not used, and the rows are numbered from 1."
-                " --columns id=NAME says which column has the ids."
-            )
+    def __init__(self, source: Source, sheet: Sheet, header: Header, decimal: str | None) -> None:
+        self.source, self.sheet, self.header, self._decimal = source, sheet, header, decimal
+        self.used: set[int] = set()
+        self.evidence: list[str] = []
+        """Numbers that have no role here, and may show the decimal mark."""
+        self._columns: dict[int, Column] = {}
+        self._packed: list[tuple[type[str], str] | list[str]] = []
+        self._numbers: NDArray[np.int32] | None = None
 
     def __len__(self) -> int:
+        if self._numbers is None:
+            self._load([self.header.row.width - 1])
+        assert self._numbers is not None
         return len(self._numbers)
 
-    def _ambiguous(self, role: str, found: Sequence[int]) -> InputError:
-        names = [quoted(self.header.row.cells[column]) for column in found]
-        remedy = f"choose with --columns {role}=NAME" if len(set(names)) == len(names) else "rename one of them"
-        return InputError(
-            f"{self._sheet.place(self.header.row)}: the columns {listed(names)} could each be the {role}; {remedy}"
-        )
+    def has(self, role: str) -> bool:
+        return role in self.header.columns
 
-    def row_place(self, index: int) -> str:
-        return self._sheet.place(Row(self._numbers[index], []))
+    def position(self, role: str) -> int:
+        if len(found := self.header.columns[role]) > 1:
+            names = [quoted(self.header.row.cells[column]) for column in found]
+            remedy = f"choose with --columns {role}=NAME" if len(set(names)) == len(names) else "rename one of them"
+            raise InputError(
+                f"{self.sheet.place(self.header.row)}: the columns {listed(names)} could each be the {role}; {remedy}"
+            )
+        return found[0]
 
-    def place(self, role: str, index: int) -> str:
-        return f"{self.row_place(index)}, column {self._names[role]}"
+    def column(self, position: int) -> Column:
+        if position not in self._columns:
+            self._load([position])
+        return self._columns[position]
 
-    def convention(self, roles: Collection[str]) -> Convention:
-        """The decimal mark of these columns. All numeric columns give evidence, but only these must be clear."""
-        others = [role for role in self.cells if role not in (*roles, "id", "group", "facility", "client")]
-        rows = ((self.row_place(index), [self.cells[role][index] for role in roles]) for index in range(len(self)))
-        evidence = (cell for role in others for cell in self.cells[role])
-        return convention(rows, self._decimal, self._sheet.separator, self.notices, evidence)
+    def sample(self, position: int) -> list[str]:
+        rows = (row.cells for row in self.sheet.sample if row.number > self._above)
+        return [cells[position] if position < len(cells) else "" for cells in rows]
 
-    def ids(self, what: str) -> tuple[str, ...]:
-        if "id" not in self.cells:
-            return numbered(len(self))
-        try:
-            ids = distinct_ids(list(map(id_text, self.cells["id"])), what, functools.partial(self.place, "id"))
-        except InputError as error:
-            raise InputError(f"{error}; --columns id=NAME chooses another column") from None
-        self.notices += total_notices(ids[-1], self.row_place(len(self) - 1))
-        return ids
+    def distances(self) -> Iterator[tuple[int, list[str]]]:
+        """The cells of the column of distances, some at a time, each with the index of its first."""
+        start = 0
+        for packed in self._packed:
+            cells = packed if isinstance(packed, list) else packed[1].split("\0")
+            yield start, list(map(Stored, cells)) if packed[0] is Stored else cells
+            start += len(cells)
 
-    def costs(self, rows: Sequence[Sequence[int]]) -> Callable[[], list[Q]] | None:
-        marks = functools.cache(lambda: self.convention(["cost"]))
-        # One currency's sign may stand beside the costs. Two would mean that they cannot be added.
-        written = "".join(self.cells.get("cost", []))
-        if len(signs := [sign for sign in _CURRENCIES if sign in written]) == 1:
-            self.cells["cost"] = [
-                cell.strip(signs[0]).strip() if signs[0] in cell else cell for cell in self.cells["cost"]
-            ]
-        return self._later("cost", rows, lambda cell, place: non_negative(marks().plain(cell, place), place, "a cost"))
+    @property
+    def _above(self) -> int:
+        return self.header.row.number - self.header.invented
 
-    def groups(self, rows: Sequence[Sequence[int]]) -> Callable[[], list[str | None]] | None:
-        return self._later("group", rows, lambda cell, place: id_text(cell) or None)
+    def _load(self, asked: Iterable[int]) -> None:
+        """The first pass takes every column with a role, so that there is seldom a second."""
+        first, roles = self._numbers is None, dict(self.header.columns)
+        packed = [self.position("distance")] if first and roles.pop("distance", []) else []
+        wanted = list({*asked, *(found[0] for found in roles.values() if first)})
+        most = MOST_ROWS if self.header.kind == "pairs" else MOST_POINTS
+        indices = [defaultdict[str, int](itertools.count().__next__) for _ in wanted]
+        codes: list[list[NDArray[np.int32]]] = [[] for _ in wanted]
+        numbers, count = [], 0
+        for batch in self.sheet.batches(self.header.row, self._above, wanted + packed):
+            if (count := count + len(batch.numbers)) > most:
+                raise InputError(f"there are more rows than the limit of {most:,}")
+            numbers.append(np.fromiter(batch.numbers, np.int32, len(batch.numbers)))
+            for index, found, cells in zip(indices, codes, batch.columns, strict=False):
+                found.append(np.fromiter(map(index.__getitem__, cells), np.int32, len(cells)))
+            self._packed += [_pack(batch.columns[-1]) for _ in packed]
+        if not count:
+            raise InputError(f"{self.sheet.place(self.header.row)}: there are no rows below the header")
+        self._numbers = np.concatenate(numbers)
+        for position, index, found in zip(wanted, indices, codes, strict=True):
+            self._columns[position] = Column(list(index), np.concatenate(found))
 
-    def requirements(self, rows: Sequence[Sequence[int]]) -> Callable[[], list[int]] | None:
-        marks = functools.cache(lambda: self.convention(["requirement"]))
-        return self._later("requirement", rows, lambda cell, place: whole(marks().plain(cell, place), place, 1))
+    def name(self, position: int) -> str:
+        return str(position + 1) if self.header.invented else column_name(self.header.row, position)
 
-    def _later(
-        self, role: str, rows: Sequence[Sequence[int]], read: Callable[[str, str], _T]
-    ) -> Callable[[], list[_T]] | None:
-        """Read one value for each facility or client, from those of its rows that state one."""
-        if not any(cells := self.cells.get(role, [])):
-            return None
+    def origin(self, *positions: int) -> str:
+        """Say that these columns are read, and give the words for that."""
+        self.used.update(positions)
+        names = listed(map(self.name, positions))
+        return f"{self.source.label(self.sheet)}, column{'s' * (len(positions) > 1)} {names}"
 
-        def value(indices: Sequence[int]) -> _T:
-            first, *others = list({cells[index]: index for index in indices if cells[index]}.values()) or indices[:1]
-            result = read(cells[first], self.place(role, first))
-            for other in others:
-                if read(cells[other], self.place(role, other)) != result:
-                    raise InputError(
-                        f"{self.place(role, other)}: {quoted(cells[other])} contradicts {quoted(cells[first])}"
-                        f" on {self.row_place(first)}"
-                    )
-            return result
+    def row_place(self, row: int) -> str:
+        assert self._numbers is not None
+        return self.sheet.place(int(self._numbers[row]))
 
-        def values() -> list[_T]:
-            with in_file(self.file):
-                if len(found := self.header.columns[role]) > 1:
-                    raise self._ambiguous(role, found)
-                return [value(indices) for indices in rows]
+    def place(self, position: int, row: int) -> str:
+        return f"{self.row_place(row)}, column {self.name(position)}"
 
-        return values
+    def convention(self, rows: Iterable[tuple[Callable[[int], str], Sequence[str]]]) -> Convention:
+        """The decimal mark of these cells. All numeric columns give evidence, but only these must be clear."""
+        others = [self.header.columns[role][0] for role in _NUMERIC if self.has(role)]
+        held = (self._columns[other].values if other in self._columns else self.sample(other) for other in others)
+        evidence = itertools.chain(self.evidence, itertools.chain.from_iterable(held))
+        sheet = self.sheet
+        return convention(() if sheet.plain else rows, self._decimal, sheet.separator, self.source.note, evidence)
+
+    def marks(self, *positions: int) -> Convention:
+        def place(position: int, code: int) -> str:
+            return self.row_place(self.column(position).first_row(code))
+
+        return self.convention((functools.partial(place, each), self.column(each).values) for each in positions)
 
 
-def total_notices(last_id: str, place: str) -> list[str]:
-    if last_id.casefold().rstrip(":") in _SUMMARIES:
-        return [f"{quoted(last_id)} on {place} was read as a place like the others. If it is none, delete it."]
-    return []
+def _pack(cells: list[str]) -> tuple[type[str], str] | list[str]:
+    """One long text takes a quarter of the room of its cells."""
+    kinds, joined = set(map(type, filter(None, cells))), "\0".join(cells)
+    if kinds not in ({str}, {Stored}) or joined.count("\0") >= len(cells):
+        return cells
+    return kinds.pop(), joined

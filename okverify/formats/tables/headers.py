@@ -1,14 +1,14 @@
 """Which column plays which role."""
 
-import difflib
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from algorithms.model.errors import InputError
 from okverify.formats.messages import described, listed, quoted, unknown
-from okverify.formats.tables.cells import is_number
-from okverify.formats.tables.sheets import Row, Sheet
+from okverify.formats.sources.cells import is_number
+from okverify.formats.sources.shapes import is_shape
+from okverify.formats.sources.sheets import Row, Sheet
 
 _FACILITY = "facility facilityid facilityname site siteid sitename candidate store storeid depot warehouse"
 _CLIENT = "client clientid clientname customer customerid customername demandpoint demandid"
@@ -24,6 +24,10 @@ SYNONYMS = {
         "x": "xcoord xcoordinate coordx xpos posx pointx easting",
         "y": "ycoord ycoordinate coordy ypos posy pointy northing",
         "z": "",
+        "geometry": "",
+        "demand": "",
+        "existing": "",
+        "unused": "",
         "lat": "latitude latdd",
         "lon": "long lng longitude londd",
         "cost": "costs openingcost fixedcost setupcost price",
@@ -41,12 +45,12 @@ _GUESSES = {
     "client": f"{_DESTINATION} {_ORIGIN} name".split(),
     "distance": ["cost", "totalcost", "weight", "value"],
 }
+_FACTS = ("cost", "group", "requirement", "demand", "existing")
 ROLES = {
-    "pairs": ("facility", "client", "distance", "cost", "group", "requirement"),
-    "points": ("x", "y", "z", "lat", "lon", "cost", "group", "requirement", "id"),
-    "sites": ("cost", "group", "id"),
+    "pairs": ("facility", "client", "distance", *_FACTS),
+    "points": ("x", "y", "z", "lat", "lon", "geometry", *_FACTS, "id"),
 }
-_WEIGHING = re.compile(r"demand|weight|population|^pop\d*$|^(w|count|quantity|volume|households)$")
+_ON_REQUEST = ("z", "geometry", "demand", "existing")
 
 
 def key(name: str) -> str:
@@ -83,10 +87,22 @@ class Header:
     """Those that fit each role best. More than one is an ambiguity."""
     stated: Collection[str]
     """The roles whose column the user named."""
-    guessed: Collection[str]
+    guessed: Collection[str] = ()
+    invented: bool = False
+    """Whether the table has no header, and this stands in for one beside its first row."""
 
     def name(self, role: str) -> str:
-        return quoted(self.row.cells[self.columns[role][0]])
+        return column_name(self.row, self.columns[role][0])
+
+
+def column_name(row: Row, column: int) -> str:
+    return quoted(row.cells[column]) if row.cells[column] else str(column + 1)
+
+
+def named(row: Row, name: str) -> list[int]:
+    """The columns that a user means by this name."""
+    found = [column for column, cell in enumerate(row.cells) if cell == name.strip()]
+    return found or [column for column, cell in enumerate(row.cells) if key(cell) and key(cell) == key(name)]
 
 
 def match(row: Row, kind: str, stated: Mapping[str, str]) -> Header:
@@ -100,14 +116,10 @@ def match(row: Row, kind: str, stated: Mapping[str, str]) -> Header:
     def first_free(names: list[str]) -> list[int]:
         return next((found for name in names if name in keys and (found := free([name]))), [])
 
+    columns |= {role: found for role in ROLES[kind] if role in stated and (found := named(row, stated[role]))}
+    given, guessed = set(columns), set()
     for role in ROLES[kind]:
-        if role in stated:
-            found = [column for column, cell in enumerate(row.cells) if cell == stated[role]]
-            found = found or [column for column, name in enumerate(keys) if name and name == key(stated[role])]
-            columns |= {role: found} if found else {}
-    named, guessed = set(columns), set()
-    for role in ROLES[kind]:
-        if role not in columns and role != "z":
+        if role not in columns and role not in _ON_REQUEST:
             names = SYNONYMS[role]
             ranked = role in ("id", "facility", "client")
             found = first_free(names) if ranked else free([role]) or free(names)
@@ -117,26 +129,38 @@ def match(row: Row, kind: str, stated: Mapping[str, str]) -> Header:
             if end not in columns and (found := first_free(_GUESSES[end])):
                 columns[end] = found
                 guessed.add(end)
-    return Header(kind, row, columns, named, guessed)
+    return Header(kind, row, columns, given, guessed)
 
 
 def is_complete(header: Header) -> bool:
     roles = header.columns.keys()
     if header.kind == "pairs":
         return roles >= {"facility", "client", "distance"}
-    if header.kind == "sites":
-        return "id" in roles
     # Points may lie on a line, but a `y` that was not recognised must not be dropped.
     on_a_line = "x" in header.stated or ("x" in roles and len(roles) == sum(map(bool, header.row.cells)))
-    return roles >= {"x", "y"} or roles >= {"lat", "lon"} or on_a_line
+    return roles >= {"x", "y"} or roles >= {"lat", "lon"} or "geometry" in roles or on_a_line
+
+
+def match_places(sheet: Sheet, row: Row, stated: Mapping[str, str]) -> Header:
+    """Shapes are known by sight, whatever their column is called."""
+    header = match(row, "points", stated)
+    below = [other.cells for other in sheet.sample if other.number > row.number]
+    shapes = [
+        column
+        for column, cell in enumerate(row.cells[:200] if row.width >= sheet.usual_width else ())
+        if not is_shape(cell) and is_shape(next((cells[column] for cells in below if any(cells[column:][:1])), ""))
+    ]
+    if sheet.word == "feature" and row.cells[-1] == "geometry":
+        shapes = [len(row.cells) - 1]
+    return replace(header, columns={"geometry": shapes, **header.columns}) if shapes else header
 
 
 def find_header(sheet: Sheet, kinds: Collection[str], stated: Mapping[str, str]) -> Header | None:
-    for row in sheet.sample:
-        if row.width == 1 < sheet.usual_width or (kinds != ("sites",) and _mostly_numbers(row)):
+    for row in sheet.sample[: 0 if sheet.labels == "none" else 1 if sheet.labels else None]:
+        if row.width == 1 < sheet.usual_width or _mostly_numbers(row):
             continue
-        complete = [header for kind in kinds if is_complete(header := match(row, kind, stated))]
-        if complete:
+        found = (match_places(sheet, row, stated) if kind == "points" else match(row, kind, stated) for kind in kinds)
+        if complete := list(filter(is_complete, found)):
             return max(complete, key=lambda header: (len(header.stated), not header.guessed))
     return None
 
@@ -174,9 +198,8 @@ def missing_header(sheet: Sheet, kinds: Collection[str], stated: Mapping[str, st
     needs = {
         "points": "points need x and y, or lat and lon",
         "pairs": "pairs need facility, client and distance",
-        "sites": "the sites need an id",
     }
-    absent = [quoted(name) for name in stated.values() if key(name) not in map(key, names)]
+    absent = [quoted(name) for role, name in stated.items() if role not in _FACTS and not named(row, name)]
     return InputError(
         f"{sheet.place(row)}: the columns are {listed(map(quoted, names))},"
         f" but {'; '.join(needs[kind] for kind in kinds)}."
@@ -184,42 +207,3 @@ def missing_header(sheet: Sheet, kinds: Collection[str], stated: Mapping[str, st
         + " Name them with --columns role=name,..."
         + (", or give --format matrix" if len(kinds) > 1 else "")
     )
-
-
-def unused_notices(header: Header, used: Collection[str]) -> list[str]:
-    """One for each column that is not read though its name suggests that it matters."""
-    taken = {header.columns[role][0] for role in used if role in header.columns}
-    notices = []
-    for column, cell in enumerate(header.row.cells):
-        if column not in taken and (reason := _why_unused(key(cell), header, used)):
-            notices.append(f"The column {quoted(cell)} is not used: {reason}.")
-    return notices
-
-
-def has_no_role(header: Header, column: int) -> bool:
-    """Whether nothing is known of the column, not even why it is not used."""
-    taken = any(column in found for found in header.columns.values())
-    return not taken and not _why_unused(key(header.row.cells[column]), header, ())
-
-
-def outside_the_paper(name: str) -> str | None:
-    """Why a column with this key can have no effect, if it is of that kind."""
-    if name not in SYNONYMS["id"] and _WEIGHING.search(name):
-        return "in the paper's problems every client counts the same"
-    return "the paper's facilities have no capacity" if "capacit" in name else None
-
-
-def _why_unused(name: str, header: Header, used: Collection[str]) -> str | None:
-    if name in SYNONYMS["id"]:
-        return None
-    if reason := outside_the_paper(name):
-        return reason
-    if name == "z" and header.kind == "points":
-        return "--columns z=NAME makes it a third coordinate, and --format matrix reads the file as distances"
-    for role in ("cost", "group", "requirement", "distance", "x", "y", "lat", "lon"):
-        near = len(role) > 3 and (role in name or difflib.get_close_matches(name[:40], [role], cutoff=0.8))
-        if role in (*ROLES[header.kind], "requirement") and (name in SYNONYMS[role] or near):
-            if role not in used and role in ("cost", "group", "requirement"):
-                return f"a {role} belongs in the table of the {'clients' if role == 'requirement' else 'sites'}"
-            return f"--columns {role}=NAME would choose it"
-    return None
