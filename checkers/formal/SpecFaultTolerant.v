@@ -144,7 +144,8 @@ Section Problem.
       (forall other, is_position (S other) -> rank <= other -> next <= other)%nat /\
       sparse rank == weight problem next.
 
-  (** The bounds on T_l are those of erratum threshold-strictness. *)
+  (** The enumeration has hit the right guess for this solution. T_l may be any number within the paper's bounds, as
+      repaired by erratum threshold-strictness. That it is from a short list matters only to the running time. *)
   Definition right_guess (opened : list nat) (choice : guess) : Prop :=
     let xi := connection_at opened in
     match choice with
@@ -178,7 +179,8 @@ Section Problem.
   Definition volume_at (facility : nat) (copies : list nat) : Q :=
     volume_of (filter (fun copy => site this copy =? facility)%nat copies).
 
-  (** The copies share out y. Each client takes the nearest r_j units of volume, whole copies only, and that is x. *)
+  (** The copies share out y. Each client takes the nearest r_j units of volume, whole copies only, and that is x. (No
+      other x is better in any row, so the paper assumes this one, and a run computes it from y.) *)
   Record follows_splitting : Prop := {
     copies_exist : forall copy, (copy < copy_count this)%nat -> (site this copy < m)%nat /\ 0 < volume this copy;
     copies_share_opening : forall facility, (facility < m)%nat ->
@@ -310,7 +312,22 @@ Section Problem.
       lp_value (terms_of (guessed this)) (solved this) <= lp_value (terms_of (guessed this)) candidate;
   }.
 
+  (** ** The conclusions *)
+
+  (** Lemma 8, with these two constants in the place of 435.6 and 226.7. [excess] is X_j. *)
+  Definition has_small_excess (client : nat) (cutoff threshold_factor expectation_factor : Q) : Prop :=
+    exists excess : outcome -> Q,
+      (forall result, In result (outcomes this) ->
+         0 <= excess result /\
+         service_cost (opened_by result) client
+         <= 3 * lp_cost (solved this) client + threshold_factor * cutoff + excess result) /\
+      mean (outcomes this) excess <= expectation_factor * truncated_cost (solved this) cutoff client.
+
   Definition expected_cost : Q := mean (outcomes this) (fun result => cost (opened_by result)).
+
+  Definition approximates (factor : Q) : Prop :=
+    (forall result, In result (outcomes this) -> feasible (opened_by result)) /\
+    expected_cost <= factor * cost (reference this).
 
   (** The ratio that follows from a Lemma 8 with these constants in the place of 435.6 and 226.7. *)
   Definition ratio (threshold_factor expectation_factor : Q) : Q :=
