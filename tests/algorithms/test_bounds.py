@@ -1,5 +1,6 @@
 import dataclasses
 import itertools
+import math
 import random
 
 import numpy as np
@@ -15,6 +16,7 @@ from algorithms.model.numbers import ZERO, Q
 from algorithms.solver.bounds import prove
 from algorithms.solver.bounds.bands import _projected
 from algorithms.solver.bounds.exact import Exact
+from algorithms.solver.bounds.scaled import Curve
 from algorithms.solver.bounds.tree import is_small
 from okverify.formats import from_document, load
 from tests.support import brute
@@ -99,7 +101,7 @@ def test_a_case_whose_open_facilities_are_dependent_is_empty():
     groups = [{"members": ["f0", "f1"], "limit": 1}]
     exact = Exact(on_a_line(range(30), range(30), k=9, matroid={"kind": "laminar", "groups": groups}))
     case = exact.constraint.decide(exact.root, opens=[0, 1])
-    assert is_small(exact, case) and exact.enumerate(case) is None
+    assert is_small(exact, case) and exact.enumerate(case)[0] == math.inf
 
 
 def test_an_answer_that_costs_nothing_is_optimal():
@@ -120,7 +122,9 @@ def test_relaxations_settle_what_is_too_large_to_enumerate(keys):
 
 def test_distances_beyond_machine_integers_are_bounded_as_well_as_small_ones():
     small = scattered(40, k=6, round="nearest")
-    large = dataclasses.replace(small, distances=Distances(small.distances.values.astype(object) * 10**30, Q(1)))
+    large = dataclasses.replace(
+        small, geometry=None, distances=Distances(small.distances.values.astype(object) * 10**30, Q(1))
+    )
     assert solved(large)[1].value == 10**30 * solved(small)[0]
 
 
@@ -128,7 +132,7 @@ def test_a_few_huge_distances_do_not_blur_the_rest():
     plain = scattered(40, k=6, round="nearest", objective="top:10")
     values = plain.distances.values.astype(object)
     values[values > 900] = 10**60
-    cost, bound = solved(dataclasses.replace(plain, distances=Distances(values, Q(1))))
+    cost, bound = solved(dataclasses.replace(plain, geometry=None, distances=Distances(values, Q(1))))
     assert bound.value == cost == solved(plain)[0]
     assert len(bound.proof) < 300
 
@@ -144,7 +148,7 @@ def test_projection_finds_the_nearest_point_of_the_permutohedron():
     weights, draw = np.array([1, 0.5, 0.5, 0]), np.random.default_rng(0)
     corners = np.array(list(itertools.permutations(weights)))
     for point in draw.normal(size=(30, 4)):
-        nearest = _projected(point, weights)
+        nearest = _projected(point, Curve(np.arange(1.0, 5), weights, []), np.ones(4))
         assert nearest.sum() == pytest.approx(2)
         assert (np.sort(nearest)[::-1].cumsum() <= weights.cumsum() + 1e-9).all()
         assert ((corners - nearest) @ (point - nearest) <= 1e-9).all()

@@ -12,9 +12,12 @@ from algorithms.model.geometry import Distances
 from algorithms.model.instance import PAPER, Instance, Parameters, Problem
 from algorithms.model.matroids import GraphicMatroid
 from algorithms.model.numbers import ONE, Q
-from algorithms.solver.search import cbc
-from tests.support import brute
+from algorithms.solver import completed
+from algorithms.solver.search import cbc, cbc_model
+from tests.support import brute, studies
 from tests.support.matroid_kinds import KINDS, random_matroid
+
+pytestmark = pytest.mark.skipif(not cbc.installed(), reason="mip is not installed")
 
 
 def build(problem, rows, weights=None, **fields):
@@ -75,6 +78,17 @@ def test_cbc_agrees_with_brute_force(solver, problem, data):
     assert_optimal(solver, data.draw(instances(problem)))
 
 
+@pytest.mark.parametrize("goal", studies.GOALS)
+def test_cbc_finds_the_optimum_of_a_study_that_splits_no_client(solver, goal):
+    drawn = (studies.random_study(seed, goal) for seed in range(16))
+    whole = [(each, studies.solutions(each)) for each in drawn if not each.study.allowance]
+    assert sum(bool(costs) for _, costs in whole) >= 4
+    for instance, costs in whole:
+        if costs:
+            opened = solver.best(instance, max(costs, key=costs.get), Control())
+            assert costs[completed(instance, opened)] == min(costs.values())
+
+
 @pytest.mark.parametrize("vast", [10**17, 10**400])
 def test_vast_distances_do_not_hide_small_differences(solver, vast):
     rows = [[3, 9, 4, vast], [5, 1, 3, vast], [2, 8, 1, 0]]
@@ -121,7 +135,7 @@ def test_a_stop_ends_the_process_in_the_middle_of_a_solve():
 
 
 def test_a_model_that_is_too_large_is_declined(monkeypatch):
-    monkeypatch.setattr(cbc, "_MOST_VARIABLES", 5)
+    monkeypatch.setattr(cbc_model, "_MOST_VARIABLES", 5)
     said = []
     assert cbc.best_by_cbc(SMALL, (0,), Control(progress=said.append)) is None
     assert "more than 5 variables" in said[-1]

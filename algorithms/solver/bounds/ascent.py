@@ -7,10 +7,12 @@ from typing import TypeAlias
 import numpy as np
 
 from algorithms.model.numbers import Q
-from algorithms.solver.bounds.bands import Bands, Scaled, main_drop
+from algorithms.solver.bounds.bands import Bands
 from algorithms.solver.bounds.cases import Case, Floats
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.fractional import Assignment
+from algorithms.solver.bounds.rounding import rounded
+from algorithms.solver.bounds.scaled import Scaled
 from algorithms.solver.bounds.tree import Proposal
 from algorithms.solver.bounds.walk import Point, Walk
 
@@ -49,33 +51,40 @@ class Ascent:
         self._effort, self._exact, self._gap = effort, effort.exact, gap
         self._scaled = Scaled(effort.exact, effort.cost)
         self._costs = self._exact.service_costs(effort.best)[0]
-        self._served = np.sort(self._costs)[: self._exact.clients - self._exact.outliers]
         self._cuts: list[int] = []
-        drop = main_drop(self._scaled.weights)
-        self.cliff = drop[0] if self._exact.most_needed == 1 and drop and drop[1] > 0.8 else None
-        """The number of clients after which the weights all but end, if they do. That threshold then matters most."""
-        if self._exact.most_needed == 1 and drop is None:
+        self._curve = self._scaled.curve(0, self._exact.total)
+        drop = self._curve.main_drop
+        self.cliff = drop.end if self._exact.most_needed == 1 and drop and drop.size > 0.8 else None
+        """The demand after which the weights all but end, if they do. That threshold then matters most."""
+        if self._exact.most_needed == 1 and drop is None and not self._curve.straight:
             # With no threshold worth splitting on, more bands are what tightens the relaxation. Each takes a pass.
-            parts = min(12, 3 + 10**7 // self._exact.distances.size)
-            self._cuts = sorted({int(self._served[len(self._served) * part // parts]) for part in range(1, parts)})
+            parts = min(12, 3 + 10**7 // self._exact.levels.size)
+            outliers, served = self._exact.outliers, self._exact.total - self._exact.outliers
+            counts = (outliers + 1 + served * part // parts for part in range(1, parts))
+            self._cuts = sorted({self._exact.threshold(self._costs, count) for count in counts})
 
     def cutoff(self) -> int:
-        return self._exact.rounded_up(self._effort.cost * (1 - self._gap), Q(1))
+        return self._effort.cutoff(self._gap)
 
     def start(self, case: Case) -> Start:
         """Multipliers that suit the best answer."""
         exact, scaled = self._exact, self._scaled
         bands = Bands(scaled, case, self._cuts, self.cutoff())
         ranked = np.empty(exact.clients)
-        ranked[np.argsort(-self._costs, kind="stable")] = scaled.weights
+        order = np.argsort(-self._costs, kind="stable")
+        ranked[order] = self._curve.parts(scaled.demands[order])
         slopes = bands.allowed(np.tile(0.3 * ranked, (len(bands.bands), 1))) * bands.cautious()[:, None]
-        nearest = np.sort(scaled.table[list(self._effort.best)], axis=0)
+        opened = list(self._effort.best)
+        nearest = np.sort(
+            np.vstack([scaled.table[opened], np.full((exact.most_needed, exact.clients), np.inf)]), axis=0
+        )
         radii = nearest[exact.needs - 1, np.arange(exact.clients)].astype(float)
-        radii = np.minimum(radii, int(self._served[-1]) / scaled.length)
+        radii = np.minimum(radii, min(exact.threshold(self._costs, exact.outliers + 1), scaled.horizon) / scaled.length)
         radii = 0.7 * radii + 0.4 * radii.mean()
         if case.at_least:
             radii = np.maximum(radii, 1.02 * bands.bottoms[-1, 0])
-        return Point(bands, slopes, (slopes * bands.overlaps(radii)).sum(axis=0)), radii
+        prices = (slopes * bands.overlaps(radii)).sum(axis=0) + 0.5 * scaled.opening[opened].sum() / exact.needs.sum()
+        return Point(bands, slopes, prices), radii
 
     def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]:
         scaled, (point, radii) = self._scaled, start
@@ -94,7 +103,7 @@ class Ascent:
         if point.value < self._enough():
             self._effort.suggest(case, openness, urgent=depth == 0)
         split, cutoff = None, scaled.cost(self.cutoff())
-        if point.value < self._enough() and bands.adjustable:
+        if point.value < self._enough() and any(band.curve.drops for band in bands.bands):
             assignment = Assignment(bands, distances, openness)
             radii = point.radii(assignment.overlaps())
             splits = len(case.fewer + case.at_least)
@@ -103,13 +112,13 @@ class Ascent:
                 gap = max(cutoff - point.value, 1e-9 * cutoff)
                 # If a split on a facility gained nothing, a threshold is at fault whatever the estimate says.
                 stalled = schedule is _BRANCH and splits < 6 and point.value - inherited < 0.01 * gap
-                split = assignment.split(point, np.sort(self._costs), -math.inf if stalled else _THRESHOLD_LOSS * gap)
-        multipliers = bands.rounded(point.slopes, point.prices, point.cap)
+                split = assignment.split(point, self._costs, -math.inf if stalled else _THRESHOLD_LOSS * gap)
+        multipliers = rounded(bands, point.slopes, point.prices, point.cap)
         return Proposal(multipliers, point.value, openness, (point, radii), split)
 
     def _enough(self) -> float:
         """A value that rounds up to the cutoff, with a margin for making the multipliers whole."""
-        return self._scaled.cost(self.cutoff()) - 0.97 * self._scaled.cost(self._exact.grid)
+        return self._scaled.cost(self.cutoff()) - 0.97 * self._scaled.cost(1)
 
     def _distances(self, case: Case) -> Floats:
         table = self._scaled.table
@@ -117,12 +126,15 @@ class Ascent:
         if distances.size > 10**6:
             return distances
         # Single precision is twice as fast, and will do where the grid of costs is coarse.
-        return distances.astype(np.float64 if self._effort.cost > 10**5 * self._exact.grid else np.float32, copy=False)
+        return distances.astype(
+            np.float64 if self._effort.cost > 10**5 or not self._scaled.single else np.float32, copy=False
+        )
 
     def _climb(self, case: Case, point: Point, distances: Floats, schedule: _Schedule) -> tuple[Point, Floats]:
-        effort, bands, walk = self._effort, point.bands, Walk(self._effort, case)
+        effort, bands, walk = self._effort, point.bands, Walk(self._effort, self._scaled, case)
         best, pace, charges, first = point, 1.0, None, math.inf
-        for number in range(schedule.rounds):
+        # A case with few completions is sooner split than bounded well.
+        for number in range(min(schedule.rounds, 3 + self._exact.constraint.candidates(case) // 4)):
             if charges is None:
                 charges = bands.charges(distances, point.slopes)
                 effort.work += len(bands.bands) * (30 + distances.size / 800)
@@ -145,21 +157,26 @@ class Ascent:
 
     def _tilted(self, point: Point, assignment: Assignment, pace: float) -> Point:
         """Shift the slopes to the clients that cost most in the fractional solution."""
-        bands, overlaps = point.bands, assignment.overlaps()
+        bands, overlaps, demands = point.bands, assignment.overlaps(), self._scaled.demands
         radii, strengths = point.radii(overlaps), bands.strengths(point.slopes)
         slopes, tilt = point.slopes / strengths[:, None], _TILT * math.sqrt(pace)
         overlaps[-1] = np.minimum(overlaps[-1], point.cap)
         for index in bands.fading:
             band = bands.bands[index]
-            exempt = band.weights[: max(band.fewest, self._exact.outliers)].sum()
+            exempt = max(band.curve(self._scaled.amount(max(band.fewest, self._exact.outliers))), 1e-30)
             worth = slopes[index] @ overlaps[index] / bands.widths[index, 0] / exempt - 1
             strengths[index] = np.clip(strengths[index] + tilt * np.clip(3 * worth, -1, 1), 1e-4, 1)
         for index in bands.adjustable:
-            if (spread := overlaps[index].std()) > 0:
-                size = max(slopes[index].std(), 0.3 * bands.bands[index].weights.std())
-                slopes[index] += (overlaps[index] - overlaps[index].mean()) / spread * (tilt * size)
+            if (spread := _spread(overlaps[index], demands)) > 0:
+                size = max(_spread(slopes[index] / demands, demands), 0.3 * bands.bands[index].curve.spread)
+                slopes[index] += demands * (overlaps[index] - overlaps[index].mean()) / spread * (tilt * size)
         self._effort.work += assignment.work + len(bands.adjustable) * (60 + len(radii) / 2)
         return point.moved(bands, bands.allowed(slopes) * strengths[:, None], radii)
+
+
+def _spread(values: Floats, demands: Floats) -> float:
+    deviations = values - values @ demands / demands.sum()
+    return math.sqrt(deviations**2 @ demands / demands.sum())
 
 
 def _slowing(best: Point, target: float, schedule: _Schedule) -> float:

@@ -1,42 +1,14 @@
 """The ordered cost, level by level: which slopes a case allows in each band of service costs, in floats."""
 
 import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.model.numbers import Q
 from algorithms.solver.bounds.cases import Case, Floats
-from algorithms.solver.bounds.exact import Exact, Multipliers
+from algorithms.solver.bounds.scaled import Curve, Scaled
 
 _BLOCK = 2**16
-
-
-class Scaled:
-    """An instance in floats. The first weight is 1, and a distance of 1 stands for `length` units."""
-
-    def __init__(self, exact: Exact, cost: int) -> None:
-        self.exact, self.first_weight = exact, exact.weights[exact.outliers]
-        self.horizon = exact.dearest if exact.most_needed > 1 else min(exact.dearest, 64 * cost // self.first_weight)
-        """Charges stop here, far above an answer of this cost, so that a few huge distances cannot blur the rest."""
-        self.length = 1 << max(0, self.horizon.bit_length() - 62)
-        kind = np.float32 if self.horizon < 2**24 or exact.distances.size > 4 * 10**7 else np.float64
-        self.table: Floats = np.empty((exact.facilities, exact.clients), kind)
-        """A row for each facility."""
-        for start in range(0, exact.clients, 64):
-            block = exact.distances[start : start + 64]
-            block = np.minimum(block, self.horizon) if self.horizon < exact.dearest else block
-            self.table[:, start : start + 64] = (block // self.length if self.length > 1 else block).T
-        weights = np.array([weight / self.first_weight for weight in exact.weights])
-        self.totals = np.concatenate([[0], weights.cumsum()])
-        """Phi: the weight of the dearest 0, 1, 2, ... clients together."""
-        weights[: exact.outliers] = 1
-        self.weights = weights
-        """Outliers get the first weight too, which makes the weights fall; a cap on all costs pays it back."""
-
-    def cost(self, exact: int) -> float:
-        return exact / (self.first_weight * self.length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +17,8 @@ class Band:
     top: int
     fewest: int
     most: int
-    weights: Floats
-    """Falling. The slopes worth trying are the averages of their permutations."""
-
-    @property
-    def uniform(self) -> bool:
-        return bool(self.weights[0] == self.weights[-1])
+    curve: Curve
+    """The slopes worth trying add up to no more than this on any clients, and to just this on them all."""
 
 
 class Bands:
@@ -64,19 +32,21 @@ class Bands:
         self.barrier = False
         """Whether the last band is one that only outliers may enter."""
         for bottom, top in itertools.pairwise(case.edges(scaled.horizon)):
-            fewest, most = case.counts(bottom, top, exact.clients)
+            fewest, most = case.counts(bottom, top, exact.total)
             if most <= exact.outliers:
-                steep = np.full(exact.clients, 4 * scaled.cost(cutoff))
+                steep = scaled.line(4 * scaled.cost(cutoff) / scaled.demands.min())
                 self.bands.append(Band(bottom, bottom + scaled.length, fewest, most, steep))
                 self.barrier = True
                 break
-            weights = scaled.weights[np.arange(exact.clients).clip(min(fewest, most - 1), most - 1)]
-            inner = [cut for cut in cuts if bottom < cut < top and weights[0] > weights[-1]]
-            self.bands += [Band(*ends, fewest, most, weights) for ends in itertools.pairwise([bottom, *inner, top])]
+            curve = scaled.curve(fewest, most)
+            inner = [cut for cut in cuts if bottom < cut < top and not curve.straight]
+            self.bands += [Band(*ends, fewest, most, curve) for ends in itertools.pairwise([bottom, *inner, top])]
+        self.open_ended = scaled.open_ended and not self.barrier
+        """Whether a price may exceed all charges, since the client must be reached."""
         self.bottoms = np.array([[band.bottom / scaled.length] for band in self.bands])
         self.widths = np.array([[(band.top - band.bottom) / scaled.length] for band in self.bands])
-        self.adjustable = [index for index, band in enumerate(self.bands) if not band.uniform]
-        self.fading = [index for index, band in enumerate(self.bands[:-1]) if exact.outliers and band.weights[0]]
+        self.adjustable = [index for index, band in enumerate(self.bands) if not band.curve.straight]
+        self.fading = [index for index, band in enumerate(self.bands[:-1]) if exact.outliers and band.curve.whole]
         """With outliers, a band that few clients reach is better charged at a part of its slopes."""
 
     def overlaps(self, costs: Floats) -> Floats:
@@ -86,14 +56,21 @@ class Bands:
         return np.asarray(np.clip(costs - self.bottoms, 0, self.widths))
 
     def intercepts(self, slopes: Floats) -> Floats:
-        slack = self.scaled.totals[1:] + np.sort(-slopes, axis=1).cumsum(axis=1)
-        slack = np.hstack([np.zeros((len(slack), 1)), slack])
-        return np.array([row[band.fewest : band.most + 1].min() for band, row in zip(self.bands, slack, strict=True)])
+        return np.array([self._intercept(band, row) for band, row in zip(self.bands, slopes, strict=True)])
+
+    def _intercept(self, band: Band, slopes: Floats) -> float:
+        scaled = self.scaled
+        order = np.argsort(-slopes / scaled.demands)
+        ends, sums = np.append(0, scaled.demands[order].cumsum()), np.append(0, slopes[order].cumsum())
+        amounts, values = scaled.corners(band.fewest, band.most)
+        inside = (amounts[0] < ends) & (ends < amounts[-1])
+        between = np.interp(ends[inside], amounts, values) - sums[inside]
+        return float(between.min(initial=(values - np.interp(amounts, ends, sums)).min()))
 
     def charges(self, distances: Floats, slopes: Floats) -> Floats:
         """What each client is charged for each of these distances, a row for each facility."""
         slopes = slopes.astype(distances.dtype)
-        if len(self.bands) == 1 and not self.barrier:
+        if len(self.bands) == 1 and not self.barrier and (not self.open_ended or slopes.all()):
             return distances if (slopes == 1).all() else distances * slopes[0]
         charges = np.zeros_like(distances)
         height = max(1, _BLOCK // distances.shape[1])
@@ -102,13 +79,15 @@ class Bands:
             np.clip(part, 0, float(self.widths[index, 0]), out=part)
             part *= slopes[index]
             charges[start : start + height] += part
+        if self.open_ended:
+            charges[distances == np.inf] = np.inf
         return charges
 
     def strengths(self, slopes: Floats) -> Floats:
         """The part of its full slopes at which each band is charged."""
         strengths = np.ones(len(slopes))
         for index in self.fading:
-            strengths[index] = slopes[index].sum() / self.bands[index].weights.sum()
+            strengths[index] = slopes[index].sum() / self.bands[index].curve.whole
         return strengths
 
     def cautious(self) -> Floats:
@@ -116,68 +95,37 @@ class Bands:
         strengths, outliers = np.ones(len(self.bands)), self.scaled.exact.outliers
         for index in self.fading:
             if (band := self.bands[index]).fewest <= outliers:
-                strengths[index] = max(1e-4, 1 - 1.5 * band.weights[:outliers].sum() / band.weights.sum())
+                strengths[index] = max(1e-4, 1 - 1.5 * band.curve(self.scaled.outliers) / band.curve.whole)
         return strengths
 
     def allowed(self, slopes: Floats) -> Floats:
         """The nearest full slopes that are worth trying."""
-        pairs = zip(self.bands, slopes, strict=True)
-        return np.array([band.weights if band.uniform else _projected(row, band.weights) for band, row in pairs])
-
-    def rounded(self, slopes: Floats, prices: Floats, cap: float) -> Multipliers:
-        """Integers for the proof. Charges stop at `cap` into the last band."""
-        scaled, exact = self.scaled, self.scaled.exact
-        tops, rows = [band.top for band in self.bands], list(slopes)
-        if cap < self.widths[-1, 0]:
-            # Levels are whole, so a part of one is a whole one at a part of the slope.
-            whole, last = math.floor(cap * scaled.length), rows.pop()
-            tops.pop()
-            if whole:
-                tops.append(self.bands[-1].bottom + whole)
-                rows.append(last)
-            tops.append(self.bands[-1].bottom + whole + 1)
-            rows.append(last * (cap * scaled.length % 1))
-        widths = [top - bottom for bottom, top in itertools.pairwise([0, *tops])]
-
-        # As fine as the proof can use, but within machine integers where that leaves enough digits.
-        largest = prices.sum() + sum(w / scaled.length * row.max() for w, row in zip(widths, rows, strict=True))
-        steps = scaled.first_weight * exact.spacing // exact.grid
-        fine, coarse = (2**22, 2**12) if self.adjustable or steps > 2**12 else (steps * 2**13, steps)
-        one = fine
-        while one * largest > 2**61 and one > coarse:
-            one //= 2
-        whole_slopes = [_whole(np.floor(row * one + 1e-6)) for row in rows]
-        whole_prices = np.array(_whole(np.rint(prices * one)), object) * scaled.length
-        if exact.most_needed == 1:
-            whole_prices = np.minimum(whole_prices, np.array(widths, object) @ np.array(whole_slopes, object))
-        return Multipliers(Q(one, scaled.first_weight), tops, whole_slopes, whole_prices.tolist())
+        curves, demands = [band.curve for band in self.bands], self.scaled.demands
+        return np.array(
+            [
+                curve.slopes[0] * demands if curve.straight else _projected(row, curve, demands)
+                for curve, row in zip(curves, slopes, strict=True)
+            ]
+        )
 
 
-def main_drop(weights: Floats) -> tuple[int, float] | None:
-    """After how many clients the weights drop most, and by how much. None if they are level or fall evenly."""
-    drops = -np.diff(weights)
-    if not drops.any() or drops.max() < 0.2 * drops.sum():
-        return None
-    return int(drops.argmax()) + 1, float(drops.max())
-
-
-def _whole(values: Floats) -> list[int]:
-    return list(map(math.trunc, np.maximum(values, 0).tolist()))
-
-
-def _projected(point: Floats, weights: Floats) -> Floats:
-    """The nearest point of the permutohedron of these falling weights, by pooling adjacent violators."""
-    order = np.argsort(-point, kind="stable")
+def _projected(point: Floats, curve: Curve, demands: Floats) -> Floats:
+    """The nearest slopes that suit the curve, if each unit of demand counts alike. It pools adjacent violators."""
+    order = np.argsort(-point / demands, kind="stable")
+    point, demands = point[order], demands[order]
     means: list[float] = []
+    masses: list[float] = []
     sizes: list[int] = []
-    for mean in (point[order] - weights).tolist():
+    for mean, mass in zip(((point - curve.parts(demands)) / demands).tolist(), demands.tolist(), strict=True):
         size = 1
         while means and means[-1] <= mean:
-            other = sizes.pop()
-            mean = (mean * size + means.pop() * other) / (size + other)
-            size += other
+            other = masses.pop()
+            mean = (mean * mass + means.pop() * other) / (mass + other)
+            mass += other
+            size += sizes.pop()
         means.append(mean)
+        masses.append(mass)
         sizes.append(size)
     projected = np.empty_like(point)
-    projected[order] = np.maximum(point[order] - np.repeat(means, sizes), 0)
+    projected[order] = np.maximum(point - np.repeat(means, sizes) * demands, 0)
     return projected

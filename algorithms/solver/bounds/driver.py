@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 
 from algorithms.control import Control
 from algorithms.model.bound import AnyStep, Bound, Enumeration, Infeasible, Leaf
+from algorithms.model.errors import OutOfTimeError
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from algorithms.solver.bounds.ascent import Ascent
+from algorithms.solver.bounds.covering import Cover
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.exact import Exact
-from algorithms.solver.bounds.listing import listed
 from algorithms.solver.bounds.radii import Radii, least_threshold, plain_bound
 from algorithms.solver.bounds.tree import Tree, is_small
 
@@ -26,33 +27,53 @@ def prove(
     """The best answer known at the end, and a bound within `gap` of it unless time runs out.
 
     Without a gap, a fixed amount of work is done. `improve` searches from the facilities it is given, or harder if
-    given none, and returns a feasible set.
+    given none, and returns the best that it knows. Neither that nor the incumbent need be feasible in a general study.
+
+    Raises `OutOfTimeError` if it is stopped with no solution and no proof that there is none.
     """
-    if instance.general:
-        return listed(instance, control)
     exact = Exact(instance)
-    budget = _default_work(exact) if gap is None else math.inf
-    effort = Effort(exact, incumbent, improve, budget, control)
-    steps: list[AnyStep]
-    if is_small(exact, exact.root) and (value := effort.enumerate(exact.root)) is not None:
-        steps = [Enumeration(len(exact.root.free), value * exact.unit)]
-    elif effort.cost == 0 or control.expired():
-        value, steps = 0, [Leaf(ZERO)]
-    elif exact.most_needed == 1 and not any(exact.weights[exact.outliers + 1 :]):
-        value, steps = Radii(effort, gap or ZERO).prove()
-    else:
-        value, steps = _branch(effort, gap or ZERO)
-    return effort.best, Bound(value * exact.unit, tuple(steps))
+    effort, steps = Effort(exact, incumbent, improve, control), list[AnyStep]()
+    if is_small(exact, exact.root):
+        value = effort.enumerate(exact.root)
+        steps = [Enumeration(len(exact.root.free), exact.stated(value))]
+    elif not effort.found:
+        steps = _refutation(effort)
+    if not effort.found:
+        return effort.best, Infeasible(tuple(steps))
+    if not steps:
+        effort.budget = effort.work + _default_work(exact) if gap is None else math.inf
+        if effort.cost == 0 or control.expired():
+            value, steps = 0, [Leaf(ZERO)]
+        elif exact.most_needed == 1 and exact.is_center:
+            value, steps = Radii(effort, gap or ZERO).prove()
+        else:
+            value, steps = _branch(effort, gap or ZERO)
+    return effort.best, Bound(int(value) * exact.unit, tuple(steps))
 
 
 def _default_work(exact: Exact) -> float:
     """Hundredths of a second on tiny instances, a second on small ones, and some hundred steps on the largest."""
-    entries = exact.distances.size
-    level = exact.weights[exact.outliers] == exact.weights[-1]
+    entries = exact.levels.size
+    level = exact.phi.piece(exact.outliers) == exact.phi.piece(exact.total)
     return min(200 * entries, (1 if level else 2) * min(1e6 + 2 * entries, 4e6 + (0.3 if level else 0.6) * entries))
 
 
-def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
+def _refutation(effort: Effort) -> list[AnyStep]:
+    """The proof that there is no solution. Empty if one is found instead, however much work either takes."""
+    exact = effort.exact
+    cover = Cover(effort, exact.unreached, exact.outliers, math.inf)
+    tree = Tree(effort, cover, exact.root, cover.start())
+    while not effort.found and not tree.finished():
+        # The first case is taken up in any event, since it shows the plain causes at once.
+        if tree.cases and effort.control.expired():
+            raise OutOfTimeError("the run was stopped before it had found a solution, or proved that there is none")
+        effort.control.report(f"looking for a plan that reaches enough clients: {tree.cases} cases")
+        effort.search_if_due()
+        tree.grow()
+    return [] if effort.found else tree.proof()[1]
+
+
+def _branch(effort: Effort, gap: Q) -> tuple[float, list[AnyStep]]:
     effort.control.report("bounding")
     ascent = Ascent(effort, gap)
     case, opening = least_threshold(effort, ascent.cliff) if ascent.cliff else (effort.exact.root, [])
@@ -64,6 +85,6 @@ def _branch(effort: Effort, gap: Q) -> tuple[int, list[AnyStep]]:
         effort.control.report(f"bounding: {tree.cases} cases, gap {1 - tree.frontier() / effort.cost:.3%}")
         effort.search_if_due()
     value, steps = tree.proof()
-    assert value is not None, "the best answer is in one of the cases"
+    assert value < math.inf, "the best answer is in one of the cases"
     value, steps = max(plain_bound(effort.exact, case), (value, steps), key=lambda each: each[0])
     return value, opening + steps

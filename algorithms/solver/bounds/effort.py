@@ -1,12 +1,15 @@
 """The best answer so far, and the work spent on its bound."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from algorithms.control import Control
+from algorithms.model.numbers import Q
 from algorithms.solver.bounds.cases import Case, Floats
 from algorithms.solver.bounds.exact import Exact
+from algorithms.solver.search.rules import rules_of
 
 _SUGGESTING = 0.15
 """The share of the work that may go into improving suggested answers."""
@@ -20,14 +23,19 @@ class Effort:
         exact: Exact,
         incumbent: tuple[int, ...],
         improve: Callable[[Sequence[int]], tuple[int, ...]],
-        budget: float,
         control: Control,
     ) -> None:
-        self.exact, self.budget, self.control = exact, budget, control
-        self.best, self.cost = incumbent, exact.cost(incumbent)
-        self.work = 0.0
+        self.exact, self.control, self._rules = exact, control, rules_of(exact.instance)
+        self.best, self.cost, self.found = incumbent, 0, False
+        """Until a solution is found, `best` and `cost` mean nothing."""
+        self.work, self.budget = 0.0, math.inf
         self._improve, self._suggesting = improve, 0.0
-        self._next_search = 3e5 + exact.distances.size
+        self._next_search = 3e5 + exact.levels.size
+        self.offer(incumbent)
+
+    def cutoff(self, gap: Q) -> int:
+        """The least bound that is within this gap of the best answer."""
+        return -int(self.cost * (gap - 1) // 1)
 
     def spent(self) -> bool:
         return self.work >= self.budget or self.control.expired()
@@ -42,27 +50,33 @@ class Effort:
             self._next_search = 4 * self.work
             self.improve(())
 
-    def offer(self, feasible: tuple[int, ...]) -> None:
-        if feasible != self.best and (cost := self.exact.cost(feasible)) <= self.cost:
-            self.best, self.cost = feasible, cost
+    def offer(self, opened: tuple[int, ...]) -> None:
+        if (self.found and opened == self.best) or not self._rules.feasible(opened):
+            return
+        if self._beaten_by((cost := self.exact.cost(opened)) - 1):
+            self.best, self.cost, self.found = opened, int(cost), True
 
-    def enumerate(self, case: Case) -> int | None:
-        """The cost of a small case's cheapest completion, if it has any."""
+    def _beaten_by(self, cost: float) -> bool:
+        return cost < (self.cost if self.found else math.inf)
+
+    def enumerate(self, case: Case) -> float:
+        """The cost of a small case's cheapest completion."""
         self.work += 200 + self.exact.constraint.candidates(case) * (1 + self.exact.clients / 50)
-        cost, opened = self.exact.enumerate(case) or (None, ())
-        if cost is not None and cost < self.cost:
+        cost, opened = self.exact.enumerate(case)
+        if self._beaten_by(cost):
             self.offer(opened)
-            self.improve(opened)
+            if opened:
+                self.improve(opened)
         return cost
 
     def suggest(self, case: Case, openness: Floats, *, urgent: bool = False, expense: float = 1) -> None:
         """Round a fractional solution. Search from it if it is good as it is, or if there is work to spare."""
         exact = self.exact
-        chosen, shares = exact.constraint.chooser(case)(openness)
+        chosen, shares = exact.constraint.chooser(case)(openness - 0.4 * (exact.constraint.sparing and self.found))
         chosen = chosen[shares == 1]
         rounded = case.alive[chosen[np.argsort(-openness[chosen], kind="stable")]].tolist()
-        if len(rounded) < exact.most_needed or self.control.expired():
+        if not rounded or self.control.expired():
             return
-        if urgent or self._suggesting <= _SUGGESTING * self.work or exact.cost(rounded) < self.cost:
-            self._suggesting += expense * (3000 + exact.distances.size / 50)
+        if urgent or self._suggesting <= _SUGGESTING * self.work or self._beaten_by(exact.cost(rounded)):
+            self._suggesting += expense * (3000 + exact.levels.size / 50)
             self.improve(rounded)

@@ -4,8 +4,8 @@ import numpy as np
 
 from algorithms.model.bound import CostSplit
 from algorithms.model.numbers import Integers
-from algorithms.solver.bounds.bands import Band, Bands, main_drop
-from algorithms.solver.bounds.cases import Floats
+from algorithms.solver.bounds.bands import Band, Bands
+from algorithms.solver.bounds.cases import Floats, foremost
 from algorithms.solver.bounds.walk import Point
 
 
@@ -32,32 +32,37 @@ class Assignment:
     def split(self, point: Point, usual: Integers, least_loss: float) -> CostSplit | None:
         """Split on the threshold that the relaxation loses most by not knowing, if that is more than `least_loss`.
 
-        `usual` holds the service costs of a good answer, rising.
+        `usual` holds the service costs of a good answer.
         """
         bands, scaled = self._bands, self._bands.scaled
         used = self._shares > 0
         order = np.argsort(-self._distances[used])
-        costs, counts = self._distances[used][order], self._shares[used][order].cumsum()
+        costs, counts = self._distances[used][order], (self._shares * scaled.demands)[used][order].cumsum()
         overlaps, intercepts = self.overlaps(), bands.intercepts(point.slopes)
         best = None
-        for index in bands.adjustable:
-            band, low, width = bands.bands[index], bands.bottoms[index, 0], bands.widths[index, 0]
-            if (main := main_drop(band.weights)) is None:
+        for index, band in enumerate(bands.bands):
+            if (drop := band.curve.main_drop) is None:
                 continue
-            count, drop = main
+            count, low, width = scaled.amount(drop.end), bands.bottoms[index, 0], bands.widths[index, 0]
             dearest = np.diff(np.minimum(counts, count), prepend=0) @ (costs - low).clip(0, width)
-            loss = float(drop * (dearest - np.sort(overlaps[index])[-count:].sum()))
+            charged = foremost(overlaps[index], scaled.demands, count)[0] * scaled.demands @ overlaps[index]
+            loss = float(drop.slope * (dearest - charged)) if drop.slope < 1e9 or not scaled.outliers else 0
             if scaled.exact.outliers:
                 # A band that the relaxation has all but given up says nothing about the solution: all of it is lost.
-                steps = np.diff(np.interp(counts, np.arange(len(scaled.totals)), scaled.totals), prepend=0)
+                steps = np.diff(np.interp(counts, *scaled.corners(0, scaled.exact.total)), prepend=0)
                 deep = min(width, point.cap) if index == len(overlaps) - 1 else width
                 charged = intercepts[index] * deep + point.slopes[index] @ np.minimum(overlaps[index], deep)
-                known, ideal = scaled.totals[band.fewest] * width, steps @ (costs - low).clip(0, width)
-                loss = max(loss, ideal - charged) if charged - known < 0.5 * (ideal - known) else loss
+                known, ideal = (
+                    scaled.corners(band.fewest, band.most)[1][0] * width,
+                    steps @ (costs - low).clip(0, width),
+                )
+                if charged - known < 0.5 * (ideal - known) or band.curve.slopes[0] < drop.slope:
+                    loss = max(loss, ideal - charged)
             if loss > least_loss:
                 crossing = costs[min(int(counts.searchsorted(count)), len(costs) - 1)]
-                threshold = self._threshold(band, min(low + width, costs[0]), crossing, int(usual[-count]))
-                least_loss, best = loss, CostSplit(count, threshold)
+                own = scaled.exact.threshold(usual, drop.end)
+                threshold = self._threshold(band, min(low + width, costs[0]), crossing, own)
+                least_loss, best = loss, CostSplit(drop.end, threshold)
         return best
 
     def _threshold(self, band: Band, high: float, crossing: float, usual: int) -> int:

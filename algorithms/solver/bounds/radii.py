@@ -18,11 +18,14 @@ class Radii:
 
     def __init__(self, effort: Effort, gap: Q) -> None:
         self._effort, self._exact, self._gap = effort, effort.exact, gap
-        self._weight, distances = self._exact.weights[self._exact.outliers], self._exact.distances
-        self._radii = np.unique(distances[(distances > 0) & (distances <= effort.cost // self._weight)])
+        self._weight, distances = (
+            self._exact.phi.values[-1] * self._exact.phi.unit * self._exact.level_cost,
+            self._exact.levels,
+        )
+        self._radii = np.unique(distances[(distances > 0) & (distances <= int(effort.cost // self._weight))])
         self._trees: dict[int, tuple[Cover, Tree[Floats]]] = {}
 
-    def prove(self) -> tuple[int, list[AnyStep]]:
+    def prove(self) -> tuple[float, list[AnyStep]]:
         effort = self._effort
         proven, cases = -1, 1
         while proven < self._wanted() and not effort.spent():
@@ -47,7 +50,7 @@ class Radii:
         """Whether a tree of this many cases shows that no solution does with less than this radius."""
         effort, radius = self._effort, int(self._radii[index])
         if index not in self._trees:
-            cover = Cover(effort, radius, self._exact.outliers, radius * self._weight)
+            cover = Cover(effort, radius, self._exact.outliers, int(radius * self._weight))
             nearer, _ = self._exact.root.split_by_cost(self._exact.outliers + 1, radius - 1)
             self._trees[index] = cover, Tree(effort, cover, nearer, cover.start())
         cover, tree = self._trees[index]
@@ -59,27 +62,27 @@ class Radii:
         # An enumeration ends its case even if it finds a smaller radius, but then the answer has that radius.
         return tree.finished() and cover.cutoff() <= effort.cost
 
-    def _proof(self, index: int) -> tuple[int, list[AnyStep]]:
+    def _proof(self, index: int) -> tuple[float, list[AnyStep]]:
         split = CostSplit(self._exact.outliers + 1, int(self._radii[index]) - 1)
         value, farther = plain_bound(self._exact, self._exact.root.split_by_cost(split.count, split.threshold)[1])
         return value, [split, *self._trees[index][1].proof()[1], *farther]
 
 
-def plain_bound(exact: Exact, case: Case) -> tuple[int, list[AnyStep]]:
+def plain_bound(exact: Exact, case: Case) -> tuple[float, list[AnyStep]]:
     """What a case costs by its counts alone, and the steps that end it with that."""
     if not case.at_least:
         return 0, [Leaf(ZERO)]
-    nothing = [0] * exact.clients
-    step, _ = exact.relax(case, Multipliers(Q(1), [case.at_least[-1][1] + 1], [nothing], nothing))
-    value = exact.rounded_up(step.revenue, Q(1))
-    return value, [step, Leaf(value * exact.unit)]
+    nothing, scale = [0] * exact.clients, 1 / exact.phi.unit
+    step, _ = exact.relax(case, Multipliers(scale, [case.at_least[-1][1] + 1], [nothing], nothing))
+    value = exact.bound(step.revenue - step.rebate, scale)
+    return value, [step, Leaf(exact.stated(value))]
 
 
 def least_threshold(effort: Effort, count: int) -> tuple[Case, list[AnyStep]]:
-    """A case in which `count` clients cost more than some threshold, and the steps that rule out the rest."""
+    """A case in which `count` of the demand costs more than some threshold, and the steps that rule out the rest."""
     exact = effort.exact
     case, steps = exact.root, list[AnyStep]()
-    low, high = 0, int(np.sort(exact.service_costs(effort.best)[0])[-count])
+    low, high = 0, exact.threshold(exact.service_costs(effort.best)[0], count)
     radius = high
     for _probe in range(_PROBES):
         if low >= high or effort.spent():
@@ -89,8 +92,7 @@ def least_threshold(effort: Effort, count: int) -> tuple[Case, list[AnyStep]]:
         multipliers = cover.propose(nearer, cover.start(), 0).multipliers
         step, _ = exact.relax(nearer, multipliers)
         if step.revenue > step.rebate:
-            value = exact.rounded_up(step.revenue - step.rebate, multipliers.scale)
-            low, case, steps = radius, farther, [CostSplit(count, radius - 1), step, Leaf(value * exact.unit)]
+            low, case, steps = radius, farther, [CostSplit(count, radius - 1), step, Leaf(None)]
         else:
             high = radius - 1
         radius = (low + high + 1) // 2

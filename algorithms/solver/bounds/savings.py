@@ -73,11 +73,11 @@ class Sparse:
         return usage, float(openness @ self._gains)
 
 
-def savings(charges: Floats, prices: Floats, ceilings: Floats, opening: int) -> Savings:
-    """The faster form near these prices. `charges` has a row for each facility, of which about `opening` are chosen."""
-    dense = charges.size * charges.itemsize / 16_000 + opening * len(prices) / 400
+def savings(charges: Floats, wanted: Floats, ceilings: Floats, opening: int) -> Savings:
+    """The faster form for prices up to those wanted. About `opening` of the rows of `charges` are chosen."""
+    dense = charges.size * charges.itemsize / 16_000 + opening * len(wanted) / 400
     if dense > 10:
-        limits = np.minimum(1.2 * prices + 0.3 * prices.mean(), ceilings)
+        limits = np.minimum(wanted, ceilings)
         listed = charges < limits.astype(charges.dtype)
         if (sparse := np.count_nonzero(listed) / 170) < dense:
             return Sparse(charges, listed, limits, sparse)

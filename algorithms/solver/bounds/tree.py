@@ -36,7 +36,7 @@ class Proposal(Generic[Start]):
 
 
 class Relaxer(Protocol[Start]):
-    def cutoff(self) -> int:
+    def cutoff(self) -> float:
         """The bound at which a case is done."""
 
     def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]: ...
@@ -45,18 +45,18 @@ class Relaxer(Protocol[Start]):
 @dataclass
 class _Stage:
     relaxation: Lagrangian
-    bound: int
-    excluded: int | None = None
+    bound: float
+    excluded: float | None = None
     """The bound on the solutions that its decisions leave out, if it makes any."""
 
 
 @dataclass
 class _Node:
-    bound: int
+    bound: float
     stages: list[_Stage] = field(default_factory=list)
     ending: FacilitySplit | CostSplit | Enumeration | None = None
     halves: list["_Node"] = field(default_factory=list)
-    cheapest: int | None = None
+    cheapest: float = math.inf
 
 
 class Tree(Generic[Start]):
@@ -72,7 +72,7 @@ class Tree(Generic[Start]):
             heapq.heappop(self._waiting)
         return not self._waiting
 
-    def frontier(self) -> int:
+    def frontier(self) -> float:
         """The bound on the case that comes next."""
         return self._waiting[0][3].bound
 
@@ -97,19 +97,19 @@ class Tree(Generic[Start]):
                 )
             return
         node.cheapest = self._effort.enumerate(case)
-        node.ending = Enumeration(len(case.free), None if node.cheapest is None else node.cheapest * self._exact.unit)
+        node.ending = Enumeration(len(case.free), self._exact.stated(node.cheapest))
 
     def _relaxed(self, node: _Node, case: Case, multipliers: Multipliers) -> Case:
         """Note what the multipliers prove, and decide the facilities whose other choice they rule out."""
         exact, scale, cutoff = self._exact, multipliers.scale, self._relaxer.cutoff()
         relaxation, rebate = exact.relax(case, multipliers)
-        self._effort.work += 500 + exact.clients * len(multipliers.tops) * (1 + len(case.alive) / 300)
+        self._effort.work += 500 + exact.clients * (len(multipliers.tops) or 1) * (1 + len(case.alive) / 300)
         value = relaxation.revenue - relaxation.rebate
-        stage = _Stage(relaxation, exact.rounded_up(value, scale))
+        stage = _Stage(relaxation, exact.bound(value, scale))
         node.stages.append(stage)
         node.bound = max(node.bound, stage.bound)
         losses = abs(rebate.surplus)
-        decided = losses > int((cutoff - exact.grid) * scale // 1) - value
+        decided = losses > (exact.scaled(cutoff - 1, scale) if scale else 0) - value
         if node.bound >= cutoff or not decided.any():
             return case
         opens = tuple(case.free[decided & (rebate.surplus > 0)].tolist())
@@ -118,7 +118,7 @@ class Tree(Generic[Start]):
             # Too few to be worth the multipliers' place in the proof.
             return case
         stage.relaxation = replace(relaxation, opens=opens, closes=closes)
-        stage.excluded = exact.rounded_up(value + int(losses[decided].min()), scale)
+        stage.excluded = exact.bound(value + int(losses[decided].min()), scale)
         return exact.constraint.decide(case, opens, closes)
 
     def _split(self, node: _Node, case: Case, split: CostSplit | None, openness: Floats) -> tuple[Case, Case]:
@@ -130,11 +130,11 @@ class Tree(Generic[Start]):
         decide = self._exact.constraint.decide
         return decide(case, opens=[facility]), decide(case, closes=[facility])
 
-    def proof(self) -> tuple[int | None, list[AnyStep]]:
-        """The bound, None if there is no solution, and its proof, cut back to the steps that this bound needs."""
-        needed = min(self._bounds(), default=math.inf)
+    def proof(self) -> tuple[float, list[AnyStep]]:
+        """The bound, infinite if there is no solution, and its proof, cut back to the steps that this bound needs."""
+        needed = min(self._bounds())
         steps: list[AnyStep] = []
-        bounds: list[int] = []
+        bounds: list[float] = []
         waiting = [self._root]
         if needed <= 0:
             return 0, [Leaf(0 * self._exact.unit)]
@@ -142,7 +142,7 @@ class Tree(Generic[Start]):
             node = waiting.pop()
             for stage in node.stages:
                 if stage.bound >= needed:
-                    steps += [replace(stage.relaxation, opens=(), closes=()), Leaf(stage.bound * self._exact.unit)]
+                    steps += [replace(stage.relaxation, opens=(), closes=()), Leaf(self._exact.stated(stage.bound))]
                     bounds.append(stage.bound)
                     break
                 if stage.excluded is not None:
@@ -151,19 +151,16 @@ class Tree(Generic[Start]):
             else:
                 assert node.ending is not None, "a case without an ending has reached the bound on its way"
                 steps.append(node.ending)
-                bounds += [] if node.cheapest is None else [node.cheapest]
+                bounds.append(node.cheapest)
                 waiting += node.halves[::-1]
-        return min(bounds, default=None), steps
+        return min(bounds), steps
 
-    def _bounds(self) -> list[int]:
+    def _bounds(self) -> list[float]:
         bounds, nodes = [], [self._root]
         for node in nodes:
             nodes += node.halves
             bounds += [stage.excluded for stage in node.stages if stage.excluded is not None]
-            if node.ending is None:
-                bounds.append(node.bound)
-            elif node.cheapest is not None:
-                bounds.append(node.cheapest)
+            bounds.append(node.bound if node.ending is None else node.cheapest)
         return bounds
 
 
@@ -172,8 +169,9 @@ def is_small(exact: Exact, case: Case) -> bool:
     constraint = exact.constraint
     candidates = constraint.candidates(case)
     # Tests of independence are slow, but still the better way where floats may not tell the costs apart.
-    sparing = isinstance(constraint, Independence) and exact.dearest < 2**50 * exact.spacing
-    if candidates > (_INDEPENDENCE_TESTS if sparing else MOST_CANDIDATES):
+    slow = isinstance(constraint, Independence) and exact.dearest < 2**50 * exact.spacing
+    if candidates > (_INDEPENDENCE_TESTS if slow else MOST_CANDIDATES):
         return False
     size = constraint.vacancies(case) + exact.most_needed
-    return candidates == 1 or candidates * exact.clients * (size + 6) <= _ENUMERATED_ENTRIES
+    entries = 0 if exact.instance.as_large else _ENUMERATED_ENTRIES
+    return candidates <= 1 or candidates * exact.clients * (size + 6) <= entries

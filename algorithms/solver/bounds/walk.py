@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from algorithms.solver.bounds.bands import Bands
-from algorithms.solver.bounds.cases import Case, Floats
+from algorithms.solver.bounds.cases import Case, Floats, foremost
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.savings import savings
+from algorithms.solver.bounds.scaled import Scaled
 
 _MEMORY = 0.8
 """The share of the last direction that is kept. It damps the zigzag of subgradients."""
@@ -47,10 +48,13 @@ class Point:
 class Walk:
     """The direction, and the average of the facilities chosen on the way, carry over from round to round."""
 
-    def __init__(self, effort: Effort, case: Case) -> None:
+    def __init__(self, effort: Effort, scaled: Scaled, case: Case) -> None:
         exact = effort.exact
         self._effort, self._choose = effort, exact.constraint.chooser(case)
         self._needs = exact.needs.astype(float)
+        self._opening = None if exact.opening is None else scaled.opening[case.alive]
+        self._sizes = np.maximum(scaled.demands, 1 if exact.instance.study.fewest else 0.02)
+        """How large each client's price is apt to be."""
         self._direction: Floats = np.zeros(exact.clients)
         self._rounds = 0
         self._overhead = 35 + exact.clients / 80 + exact.constraint.effort * len(case.alive)
@@ -63,20 +67,27 @@ class Walk:
         effort, bands = self._effort, point.bands
         intercepts = bands.intercepts(point.slopes)
         constant = float(intercepts @ bands.widths[:, 0])
-        cap = _Cap(point, intercepts) if effort.exact.outliers and intercepts[-1] < 0 else None
-        sums = savings(charges, point.prices, (point.slopes * bands.widths).sum(axis=0), len(effort.best))
+        cap = _Outliers(point, intercepts) if effort.exact.outliers else None
+        ceilings = (point.slopes * bands.widths).sum(axis=0) + (4 * target if bands.open_ended else 0)
+        mean = float(point.prices.mean()) or target / len(ceilings)
+        sums = savings(charges, 1.2 * point.prices + 0.3 * mean * self._sizes, ceilings, len(effort.best))
         prices = np.minimum(point.prices, sums.limits)
         # Clients far from every facility need longer steps than those in a crowd.
-        strides = 1 + prices / (prices.mean() or 1)
-        best, best_prices, best_depth = -math.inf, prices, 0.0
+        strides = self._sizes + prices / mean
+        best, best_prices, best_depth = -math.inf, prices, math.inf
         counts, taken = np.zeros(len(charges)), 0
         while taken < steps:
             taken += 1
-            chosen, shares = self._choose(sums.gains(prices))
+            gains = sums.gains(prices)
+            chosen, shares = self._choose(gains if self._opening is None else gains - self._opening)
             usage, rebate = sums.usage(chosen, shares)
             counts[chosen] += shares
-            needs, depth, revenue = cap.apply(prices) if cap else (self._needs, 0.0, constant + prices @ self._needs)
-            value = float(revenue) - rebate
+            if cap:
+                served, depth, revenue = cap.apply(prices * self._needs)
+                needs = served * self._needs
+            else:
+                needs, depth, revenue = self._needs, math.inf, constant + float(prices @ self._needs)
+            value = revenue - rebate + (0 if self._opening is None else float(shares @ self._opening[chosen]))
             if value > best:
                 best, best_prices, best_depth = value, prices, depth
             gradient = needs - usage
@@ -92,27 +103,34 @@ class Walk:
         effort.work += 80 + charges.size / 1500 + (taken + 2) * (self._overhead + sums.work + (25 if cap else 0))
         self._rounds += 1
         self.openness = self.openness + max(0.5, 1 / self._rounds) * (counts / taken - self.openness)
-        point = replace(point, cap=best_depth if cap else math.inf)
+        point = replace(point, cap=best_depth)
         return replace(point, prices=best_prices, value=best), replace(point, prices=prices)
 
 
-class _Cap:
-    """With outliers, the last band has a negative intercept, so charging should stop somewhere within it."""
+class _Outliers:
+    """The last band has a negative intercept, so charging should stop somewhere within it.
+
+    If it should not even stop at the top, what is left of the prices is the worth of reaching the clients.
+    """
 
     def __init__(self, point: Point, intercepts: Floats) -> None:
-        widths = point.bands.widths
+        widths, self._bands = point.bands.widths, point.bands
         self._slopes, self._width = point.slopes[-1], float(widths[-1, 0])
         self._intercept, self._constant = float(intercepts[-1]), float(intercepts[:-1] @ widths[:-1, 0])
         self._below = (point.slopes[:-1] * widths[:-1]).sum(axis=0)
-        self._inverse = 1 / np.maximum(self._slopes, 1e-12)
+        self._inverse = 1 / np.maximum(self._slopes, 1e-24)
 
-    def apply(self, prices: Floats) -> tuple[Floats, float, float]:
-        """At the best depth into the band: which clients count as served, that depth, and the revenue."""
-        depths = (prices - self._below) * self._inverse
-        order = np.argsort(-depths)
-        last = int(self._slopes[order].cumsum().searchsorted(-self._intercept * (1 + 1e-9)))
-        depth = min(max(float(depths[order[last]]), 0), self._width) if last < len(order) else 0.0
-        needs = np.ones(len(prices))
-        needs[order[:last]] = depths[order[:last]] < 0
-        revenue = np.minimum(prices, self._below + depth * self._slopes).sum() + self._intercept * depth
-        return needs, depth, self._constant + float(revenue)
+    def apply(self, revenues: Floats) -> tuple[Floats, float, float]:
+        """At the best depth into the band: how much of each client counts as served, that depth, and the revenue."""
+        depth, served = self._width, np.ones(len(revenues))
+        if self._intercept < -1e-12:
+            depths = (revenues - self._below) * self._inverse
+            dropped, depth = foremost(depths, self._slopes, -self._intercept)
+            depth = min(max(depth, 0), self._width)
+            served -= dropped * (depths >= 0)
+        charges, constant = self._below + depth * self._slopes, self._constant + self._intercept * depth
+        if depth < self._width or not self._bands.open_ended:
+            return served, depth, constant + float(np.minimum(revenues, charges).sum())
+        scaled, excess = self._bands.scaled, np.maximum(revenues - charges, 0)
+        dropped, _ = foremost(excess / scaled.demands, scaled.demands, scaled.outliers)
+        return 1 - dropped * (excess > 0), depth, constant + float(revenues.sum() - dropped @ excess)

@@ -25,7 +25,7 @@ class Descent:
         self.work = 0
         """Roughly, the array entries touched so far."""
         self._ledger = Ledger(landscape, control)
-        self._columns = np.arange(landscape.facilities + (self.budget is not None))
+        self._columns = np.arange(landscape.facilities + rules.flexible)
 
     def descend(self, state: State, barred: Sequence[int] = (), price: float | None = None) -> State:
         """Swap while it helps, never opening the `barred`. With a `price` for spending, the budget does not bind."""
@@ -43,6 +43,14 @@ class Descent:
         return state
 
     def _changes(self, state: State, surrogate: Surrogate, candidates: Indices) -> Floats:
+        changes, opening = self._service_changes(state, surrogate, candidates), self.landscape.opening
+        if opening.any():
+            changes += opening[candidates] - opening[state.slots(), None]
+        if self.rules.existing:
+            changes[np.isin(state.slots(), self.rules.existing)] = np.inf
+        return changes
+
+    def _service_changes(self, state: State, surrogate: Surrogate, candidates: Indices) -> Floats:
         terms = self.landscape.layers * max(1, len(surrogate.hinges))
         self.work += _CALL + 2 * len(state.opened) * len(candidates)
         if self._dense(state):
@@ -88,7 +96,7 @@ class Descent:
         return state
 
     def _cycled(self, state: State, surrogate: Surrogate, barred: Sequence[int]) -> State:
-        changes = self._changes(state, surrogate, self._columns)[:-1]
+        changes = self._changes(state, surrogate, self._columns)[:-1, : self.landscape.facilities]
         changes[:, [*state.opened, *barred]] = np.inf
         self.work += 2 * _CALL + 100 * len(state.opened) ** 2
         for closing, opening in exchange_cycles(self.rules, np.array(state.opened), changes):
@@ -101,16 +109,16 @@ class Descent:
         return state
 
     def _fits(self, state: State, old: int, new: int, price: float | None) -> bool:
-        if type(self.rules) is Rules:
+        if type(self.rules) is Rules and not self.rules.flexible:
             return True
         opened = [facility for facility in (*state.opened, new) if facility not in (old, self.landscape.nothing)]
-        return bool(opened) if price is not None else self.rules.feasible(opened)
+        return bool(opened) and (price is not None or self.rules.fits(opened))
 
     def _shortlist(
         self, state: State, surrogate: Surrogate, candidates: Indices, barred: Sequence[int], price: float | None
     ) -> tuple[Indices, Indices]:
         """Promising swaps, best first, as the facilities to close and to open."""
-        slots = state.slots()[: len(state.opened) + (self.budget is not None)]
+        slots = state.slots()[: len(state.opened) + self.rules.flexible]
         changes = self._changes(state, surrogate, candidates)[: len(slots)]
         shut = np.zeros(self.landscape.facilities + 1, bool)
         shut[[*state.opened, *barred]] = True
@@ -121,7 +129,7 @@ class Descent:
         best = changes.min(axis=0)[columns]
         if self.landscape.additive:
             columns = columns[best < 0]
-        elif type(self.rules) is Rules:
+        elif type(self.rules) is Rules and not self.rules.flexible:
             columns = columns[np.argsort(best, kind="stable")[: 2 * _SHORTLIST + len(slots)]]
         if not len(columns):
             return columns, columns
@@ -147,6 +155,7 @@ class Descent:
         opened = list(dict.fromkeys(map(int, facilities)))
         if self.budget:
             opened = [facility for facility in opened if self.budget.affordable[facility]]
+        opened = list(dict.fromkeys([*self.rules.existing, *opened]))
         if not self.budget and len(opened) >= self.landscape.layers and type(self.rules) is not Rules:
             state = State.of(self.landscape, opened)
             opened = self.rules.admitted(opened[slot] for slot in np.argsort(-self._losses(state), kind="stable"))
@@ -162,36 +171,40 @@ class Descent:
             rise = (state.spare - state.distances[layer]) * (layer < self.landscape.requirements)
             loss = surrogate(state.costs + rise) - surrogate(state.costs) + 1e-3 * rise
             losses += np.bincount(state.nearest[layer], loss, len(losses))
-        return losses[state.opened]
+        return np.asarray((losses - self.landscape.opening)[state.opened])
 
-    def shrunk(self, state: State, keep: Sequence[int] = ()) -> State:
-        while not self.rules.feasible(state.opened):
+    def shrunk(self, state: State) -> State:
+        while not self.rules.fits(state.opened):
             if self.control.expired():
                 return State.of(self.landscape, self.rules.admitted(state.opened))
-            self.work += _CALL // 2 + 30 * self.landscape.clients
-            losses = self._losses(state)
-            if self.budget:
-                excess = max(self.budget.shares[state.opened].sum() - 1, 1e-12)
-                losses = (losses + 1e-9) / np.clip(self.budget.shares[state.opened], 1e-30, excess)
-            if keep:
-                losses[np.isin(state.opened, keep)] = np.inf
-            state = state.changed([state.opened[int(losses.argmin())]], [])
+            state = self.without_one(state)
         return state
+
+    def without_one(self, state: State) -> State:
+        """Close the facility that is missed least, for its share of any budget."""
+        self.work += _CALL // 2 + 30 * self.landscape.clients
+        losses = self._losses(state)
+        if self.budget:
+            excess = max(self.budget.shares[state.opened].sum() - 1, 1e-12)
+            losses = (losses + 1e-9) / np.clip(self.budget.shares[state.opened], 1e-30, excess)
+        if self.rules.existing:
+            losses[np.isin(state.opened, self.rules.existing)] = np.inf
+        return state.changed([state.opened[int(losses.argmin())]], [])
 
     def grown(self, state: State) -> State:
         """Fill up to the rank as k-means++ seeds, with the facilities nearest to clients drawn by their cost."""
-        if self.budget or len(state.opened) == self.rules.size:
+        if self.rules.flexible or len(state.opened) == self.rules.size:
             return state
         table, opened, costs = self.landscape.table, list(state.opened), state.distances[0]
         for _ in range(self.rules.size - len(opened)):
             if self.control.expired():
                 break
-            totals = costs.cumsum()
+            totals = (costs * self.landscape.sizes).cumsum()
             client = min(int(totals.searchsorted(self.random.random() * totals[-1])), len(costs) - 1)
             distances = table[:-1, client].copy()
             distances[opened] = np.inf
             facility = int(distances.argmin())
-            if not self.rules.feasible([*opened, facility]):
+            if not self.rules.fits([*opened, facility]):
                 order = np.argsort(distances, kind="stable")[: -len(opened)].tolist()
                 facility = self.rules.admitted([*opened, *order])[len(opened)]
             opened.append(facility)

@@ -66,7 +66,7 @@ class Walk:
                 continue
             barred.append(new)
             others = [facility for facility in random.permutation(opened).tolist() if facility != old]
-            opened = rules.admitted([new, *others, old])
+            opened = rules.admitted([new, *others] if rules.sparing and random.random() < 0.7 else [new, *others, old])
         if set(opened) == set(state.opened):
             return state
         return state.changed(sorted(set(state.opened) - set(opened)), sorted(set(opened) - set(state.opened)))
@@ -84,7 +84,7 @@ class Walk:
         def attempt(closing: list[int], opening: list[int]) -> bool:
             nonlocal best
             opened = list((set(best.opened) - set(closing)) | set(opening))
-            if not descent.rules.feasible(opened) or (not descent.budget and len(opened) < descent.rules.size):
+            if len(opened) < (1 if descent.rules.flexible else descent.rules.size) or not descent.rules.fits(opened):
                 return False
             descent.work += 20_000 + 20 * descent.landscape.clients
             best = min(best.changed(closing, opening), best, key=_value)
@@ -136,6 +136,7 @@ def _parts(base: State, other: State) -> list[tuple[float, list[int], list[int]]
         parent[root(one)] = root(two)
     surrogate = landscape.surrogate(base.costs, np.random.default_rng(0), blur=0)
     changes = np.bincount(anchors + 1, surrogate(other.costs) - surrogate(base.costs), len(differs) + 1)[1:]
+    changes = changes + landscape.opening * differs * np.where(np.isin(np.arange(len(differs)), base.opened), -1, 1)
     groups = defaultdict(list)
     for facility in parent:
         groups[root(facility)].append(facility)

@@ -1,4 +1,4 @@
-"""Local search for all four problems. Floats propose; the best answer is chosen by its exact cost."""
+"""Local search for any study. Floats propose; the best answer is chosen by its exact cost."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -9,12 +9,13 @@ from algorithms import evaluation
 from algorithms.control import Control
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
-from algorithms.solver.search.cover import Covering
+from algorithms.solver.search.cover import Covering, Single, WithBackups
 from algorithms.solver.search.descent import Descent
 from algorithms.solver.search.iterated import Walk
 from algorithms.solver.search.landscape import Landscape
 from algorithms.solver.search.rules import padded, rules_of
 from algorithms.solver.search.state import State
+from algorithms.solver.terms import Terms
 
 _EXACT_ENTRIES = 200_000
 """The most distances that one pass of exact swaps may read."""
@@ -29,13 +30,22 @@ class Searcher:
         self.instance, self.control = instance, control
         self.best: tuple[int, ...] = ()
         self.cost: Q | None = None
+        """None until `best` is feasible."""
         self.deepened = False
         self._rules = rules_of(instance)
         self._random = np.random.default_rng([abs(seed), int(seed < 0)])
         self._suggested: set[frozenset[int]] = set()
         self._state: State | None = None
-        self._entries = instance.distances.values.size
-        self._is_center = instance.requirements is None and instance.served > 1 and not instance.weights[1]
+        self._entries = len(instance.clients) * len(instance.facilities)
+        self._settled = not self._rules.feasible(padded(self._rules, ())) or self._rules.size in (
+            len(self._rules.existing),
+            None if self._rules.sparing else len(instance.facilities),
+        )
+        """Whether the rules leave nothing to choose."""
+
+    @cached_property
+    def _is_center(self) -> bool:
+        return Terms(self.instance).is_center
 
     @cached_property
     def _descent(self) -> Descent:
@@ -47,18 +57,22 @@ class Searcher:
 
     @cached_property
     def _covering(self) -> Covering:
-        return Covering(self._descent.landscape, self._rules, self._random, self.control)
+        kind = Single if self._descent.landscape.layers == 1 else WithBackups
+        return kind(self._descent.landscape, self._rules, self._random, self.control)
 
     def start(self) -> tuple[int, ...]:
         """A quick search, to give the bound something to aim at."""
         self.control.report("searching")
-        if self.instance.reference is not None:
-            self.offer(self.instance.reference.open)
-            self.improve(self.instance.reference.open)
+        if given := self.instance.reference.open if self.instance.reference else self.instance.plan:
+            self.offer(given)
+            self.improve(given)
         if self._finished():
             return self.best
         self._keep(self._fresh())
         sites = len(self.instance.facilities)
+        if self._rules.sparing:
+            self.offer(())
+        self._reach(moves=min(sites * sites // 8, 300))
         if self._is_center:
             self._cover(patience=min(sites * sites // 8, 300))
         elif not self._descent.landscape.additive:
@@ -69,14 +83,16 @@ class Searcher:
     def deepen(self) -> tuple[int, ...]:
         """A longer search, for when a gap remains. Each call tries new starts."""
         self.deepened = True
-        if not self.best and not self.instance.general:
+        if not self.best:
             self.start()
         if self._finished():
             return self.best
         self.control.report("searching further")
         sites = len(self.instance.facilities)
+        patience = min(sites * sites // 2, 3000 + 4 * sites)
+        self._reach(patience)
         if self._is_center:
-            self._cover(patience=min(sites * sites // 2, 3000 + 4 * sites))
+            self._cover(patience)
             return self._polished()
         rounds = min(sites * sites // 64, _ROUNDS_PER_WALK)
         work = (400_000_000 + 120 * self._entries) // _WALKS
@@ -104,7 +120,7 @@ class Searcher:
         return self.best
 
     def offer(self, opened: Iterable[int]) -> tuple[int, ...]:
-        """Let these facilities, trimmed and padded to a maximal feasible set, compete by their exact cost."""
+        """Let these facilities, trimmed and padded to suit the rules, compete by their exact cost."""
         facilities = padded(self._rules, opened)
         if facilities != self.best or self.cost is None:
             cost = evaluation.cost_if_feasible(self.instance, facilities) if self._rules.feasible(facilities) else None
@@ -115,15 +131,15 @@ class Searcher:
         return self.best
 
     def _finished(self) -> bool:
-        """Whether to stop searching. If so, `best` is feasible."""
-        if self.instance.general or self.control.expired() or self._rules.size == len(self.instance.facilities):
+        """Whether to stop searching. If so, `best` is within the limit on the facilities, if any set is."""
+        if self.control.expired() or self._settled:
             self.offer(self.best)
             return True
         return self.cost == ZERO
 
     def _current(self) -> State:
         if self._state is None:
-            self._state = State.of(self._descent.landscape, self.best)
+            self._state = State.of(self._descent.landscape, self.best) if self.best else self._fresh()
         return self._state
 
     def _keep(self, state: State) -> None:
@@ -149,6 +165,17 @@ class Searcher:
 
     def _cover(self, patience: int) -> None:
         self.offer(self._covering.tightened(self.best, patience, 10 * patience))
+
+    def _reach(self, moves: int) -> None:
+        """Look for a feasible plan if none is known. For the fewest sites, then close one after another."""
+        if self.cost is None and self.best:
+            full = self._rules.admitted([*self.best, *range(self._rules.facilities)])
+            self.offer(self._covering.reaching(full, moves) or self.best)
+        while self.instance.study.fewest and self.cost and len(self.best) > max(1, len(self._rules.existing)):
+            before, fewer = self.cost, self._descent.without_one(State.of(self._descent.landscape, self.best))
+            self.offer(self._covering.reaching(fewer.opened, moves) or self.best)
+            if self.cost == before:
+                break
 
     def _polished(self) -> tuple[int, ...]:
         """Where floats cannot tell the distances apart and the instance is small, end with exact swaps."""

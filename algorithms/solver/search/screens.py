@@ -3,6 +3,8 @@
 As in FasterPAM, a change is the gain from opening, plus the loss from closing, less a refund where the two overlap.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from algorithms.control import Control
@@ -10,7 +12,7 @@ from algorithms.solver.search.landscape import BLOCK, Floats, Indices, Landscape
 from algorithms.solver.search.state import State
 
 
-def dense_changes(state: State, surrogate: Surrogate, candidates: Indices) -> Floats:
+def dense_changes(state: State, surrogate: Callable[[Floats], Floats], candidates: Indices) -> Floats:
     """From every distance to the candidates. Best when few facilities are open."""
     landscape, kind, slots = state.landscape, state.landscape.table.dtype, state.slots()
     row = np.empty(landscape.facilities + 1, np.intp)
@@ -56,7 +58,7 @@ class Ledger:
         slots = state.slots()
         if not self._updated(state, surrogate):
             self._row[slots] = np.arange(len(slots))
-            # Spare rows, because the number of facilities varies under a budget.
+            # Spare rows, because the number of facilities may vary.
             rows = len(slots) + len(slots) // 16 + 2
             self._refunds, self._losses = np.zeros((rows, len(self._gains))), np.zeros(rows)
             self._gains[:] = 0
@@ -94,19 +96,19 @@ class Ledger:
             client, facility, distance = self._pairs(some, state.spare[some], depth)
             self.pairs_read += len(client)
             costs = state.costs[some]
-            before = surrogate(costs)
+            before, payers = surrogate(costs, some), some[client]
             if landscape.layers == 1:
-                replaced = surrogate(distance)
+                replaced = surrogate(distance, payers)
                 gain = np.minimum(replaced - before[client], 0)
             else:
-                gain = surrogate(costs[client] + np.minimum(distance - state.last[some][client], 0)) - before[client]
+                gain = surrogate(costs[client] + np.minimum(distance - state.last[payers], 0), payers) - before[client]
             self._gains += sign * np.bincount(facility, gain, columns)
             for layer in range(landscape.layers):
                 rest, row = costs - state.distances[layer, some], self._row[state.nearest[layer, some]]
-                without = surrogate(rest + state.spare[some])
+                without = surrogate(rest + state.spare[some], some)
                 share = sign * (layer < landscape.requirements[some]).astype(float)
                 if landscape.layers > 1:
-                    replaced = surrogate(rest[client] + distance)
+                    replaced = surrogate(rest[client] + distance, payers)
                 self._losses += np.bincount(row, (without - before) * share, len(self._losses))
                 refund = (replaced - without[client] - gain) * share[client]
                 np.add.at(self._refunds.ravel(), (row * columns)[client] + facility, refund)

@@ -35,7 +35,8 @@ class State:
         else:
             used = landscape.requirements - 1, landscape.everyone
             costs, last, spare = distances.cumsum(axis=0)[used], distances[used], distances[1:][used]
-        return State(landscape, opened, nearest, distances, costs, last, spare, float(landscape.value(costs)))
+        value = float(landscape.value(costs) + landscape.opening[opened].sum())
+        return State(landscape, opened, nearest, distances, costs, last, spare, value)
 
     def changed(self, closing: Iterable[int], opening: Iterable[int]) -> "State":
         landscape = self.landscape
@@ -53,7 +54,10 @@ class State:
         filled = np.minimum(new, np.where(gone <= self.last, self.spare, self.last))
         if self.landscape.layers > 1:
             filled += self.costs - np.minimum(gone, self.last)
-        return self.landscape.value(filled)
+        prices = self.landscape.opening
+        return np.asarray(
+            self.landscape.value(filled) + (prices[self.opened].sum() - prices[closing] + prices[opening])
+        )
 
     def slots(self) -> Indices:
         """The rows of a table of changes: the open facilities, then `nothing`."""
