@@ -136,13 +136,13 @@ def _parts(base: State, other: State) -> list[tuple[float, list[int], list[int]]
         parent[root(one)] = root(two)
     surrogate = landscape.surrogate(base.costs, np.random.default_rng(0), blur=0)
     changes = np.bincount(anchors + 1, surrogate(other.costs) - surrogate(base.costs), len(differs) + 1)[1:]
-    changes = changes + landscape.opening * differs * np.where(np.isin(np.arange(len(differs)), base.opened), -1, 1)
+    paid = landscape.opening * differs * np.where(np.isin(np.arange(len(differs)), base.opened), -1, 1)
     groups = defaultdict(list)
     for facility in parent:
         groups[root(facility)].append(facility)
     return [
         (
-            float(changes[group].sum()),
+            float(changes[group].sum() + paid[group].sum()),
             [facility for facility in group if facility in closing],
             [facility for facility in group if facility in opening],
         )
