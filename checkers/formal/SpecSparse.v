@@ -37,6 +37,10 @@ Record is_rank_function (rank : list nat -> nat) : Prop := {
   rank_submodular : forall set other, (rank (set ++ other) + rank (common set other) <= rank set + rank other)%nat;
 }.
 
+(** The one thing about an instance that no test of a run can show. *)
+Definition has_lawful_rank (given : instance) : Prop :=
+  match restriction given with Matroid rank => is_rank_function rank | _ => True end.
+
 Record valid (given : instance) : Prop := {
   space_is_metric : is_metric (space given);
   no_tiny_distance : forall client facility,

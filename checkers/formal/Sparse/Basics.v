@@ -162,6 +162,9 @@ Proof.
   unfold remove_ball at 1. rewrite filter_In, less_iff, IH. intuition (subst; auto).
 Qed.
 
+Lemma outside_distinct given this centres : NoDup (outside given this centres).
+Proof. induction centres; [apply below_distinct | now apply NoDup_filter]. Qed.
+
 (** ** What holds of every run *)
 
 Section Run.
@@ -232,8 +235,7 @@ Section Run.
 
   Lemma remaining_distinct : NoDup (remaining this).
   Proof.
-    destruct preselection_cases as [(_ & ->%remaining_are_outside)|(_ & ->%all_remain)]; [|apply below_distinct].
-    induction (heavy_centres given this); [apply below_distinct | now apply NoDup_filter].
+    destruct preselection_cases as [(_ & ->%remaining_are_outside)|(_ & ->%all_remain)]; [apply outside_distinct | apply below_distinct].
   Qed.
 
   Lemma remaining_exist : incl (remaining this) (clients (space given)).
