@@ -152,7 +152,7 @@ def _k(draft: Draft, study: Study, chosen: _Chosen, notices: list[str]) -> int |
         if draft.default_k is None:
             raise InputError("say how many facilities to open with -k, or limit them with --budget or --per-group")
         return draft.default_k
-    if isinstance(chosen["k"][0], range) or ".." in str(chosen["k"][0]):
+    if isinstance(stated := chosen["k"][0], range) or (isinstance(stated, str) and ".." in stated):
         raise InputError(f"{chosen['k'][1]}: an instance has one k; for a range use `run -k A..B`, or okverify.sweep")
     k = whole(*chosen["k"], least=1)
     if study.fewest:

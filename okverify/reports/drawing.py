@@ -91,5 +91,8 @@ def scaled(values: Sequence[Q | Fraction]) -> tuple[list[float], str]:
     power = decimal(max((abs(Q(value)) for value in values), default=Q(0)) or Q(1), 3).adjusted()
     if -4 < power < 7:
         return [float(value) for value in values], ""
+    if 0 < power < 12:
+        name, size = ("millions", 10**6) if power < 9 else ("billions", 10**9)
+        return [float(Q(value) / size) for value in values], f" (in {name})"
     unit = Q(10) ** power
     return [float(Q(value) / unit) for value in values], f" (in units of 1e{power})"

@@ -1,6 +1,7 @@
 """A result in an analyst's terms. The terminal and the pages share these words."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 from algorithms.model.instance import Instance, Problem
 from algorithms.model.numbers import ZERO, Q
 from algorithms.model.study import Study
-from okverify.formats.messages import quoted
+from okverify.formats.messages import listed, quoted
 from okverify.formats.objectives import objective_of, written_goal
 from okverify.formats.plain_text import amount, counted, number, percent, short
 
@@ -77,12 +78,15 @@ def _tiers(study: Study) -> list[str]:
 
 
 def what_was_read(instance: Instance) -> Iterator[tuple[str, str]]:
-    read = instance.read
+    """Each pair reads as a phrase. Parts with the same source share one."""
+    read, parts = instance.read, defaultdict[str, list[str]](list)
     for part in (*_PARTS, *(key for key in read if key not in _PARTS)):
         if isinstance(read.get(part), str):
-            yield part.replace("_", " ").capitalize(), read[part]
+            parts[read[part]].append("existing sites" if part == "existing" else part.replace("_", " "))
+    for source, names in parts.items():
+        yield f"{listed(names).capitalize()} from", source
     if (unused := read.get("unused")) and isinstance(unused, list):
-        yield "Columns not used", ", ".join(quoted(str(name)) for name in unused)
+        yield "Columns not used:", ", ".join(quoted(str(name)) for name in unused)
 
 
 def some(names: Sequence[str], verbose: bool) -> str:

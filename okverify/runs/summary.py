@@ -1,5 +1,6 @@
 """Results as plain text."""
 
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -11,7 +12,7 @@ from algorithms.model.records import Stopped
 from checkers.catalogue import STATEMENTS
 from checkers.registry import CLAIMS
 from checkers.verdicts import Verdict, violations
-from okverify.formats.plain_text import counted, number, rounded, table
+from okverify.formats.plain_text import WIDTH, counted, number, printable, rounded, table
 from okverify.runs import findings
 from okverify.runs.findings import describe, gap_text
 
@@ -130,14 +131,17 @@ def _plain(value: object) -> str:
 
 
 def opening_lines(instance: Instance) -> list[str]:
-    rows = table(findings.what_was_read(instance))
-    return ["Read", *rows, ""] if rows else []
+    phrases = (printable(" ".join(phrase)) for phrase in findings.what_was_read(instance))
+    lines = [
+        line for each in phrases for line in textwrap.wrap(each, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    ]
+    return [*lines, ""] if lines else []
 
 
 def run_summary(result: "Result", verbose: bool = False, read: bool = True) -> str:
     """`read` opens it with where the input came from, which no checker vouches for."""
     lines = opening_lines(result.instance) if read else []
-    lines += [describe(result.instance), "", *table(_answer(result, verbose)), ""]
+    lines += [describe(result.instance), *table(_answer(result, verbose)), ""]
     if not result.instance.general:
         lines.append(f"Claims{_AGAINST.get(result.against or '', '')}: {totals(result.verdicts)}")
     elif result.violations:

@@ -170,9 +170,10 @@ def test_files_that_cannot_be_read(tmp_path):
     assert "larger than the limit of 512 MiB" in refusal(huge)
 
 
-def test_too_many_distances_are_refused_before_they_are_computed():
-    with pytest.raises(InputError, match="15,001 by 15,001 distances are more than the limit"):
-        from_points(range(15_001), k=1)
+def test_too_large_a_table_is_refused_only_when_it_is_needed():
+    instance = from_points(range(15_001), k=1)
+    with pytest.raises(InputError, match="all 15,001 by 15,001 distances"):
+        instance.distances.values.max()
 
 
 def test_every_case_file_reads_back_the_same(cases, tmp_path):
