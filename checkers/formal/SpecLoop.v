@@ -203,7 +203,8 @@ Section Rounding.
       core := if blocked then others else client :: filter (fun holder => negb (is_rival holder)) others;
     |}.
 
-  (** The states and points that the loop can pass through. It may make several moves before it solves again. *)
+  (** The states and points that the loop can pass through. Algorithm 1 solves and moves by turns; here any order of
+      the two will do, so that a run may make all the moves that one vertex calls for. *)
   Inductive reached : state -> (nat -> Q) -> Prop :=
     | by_starting : reached first_state (volume split)
     | by_solving now y next : reached now y -> is_optimal_vertex now next -> reached now next
@@ -245,7 +246,7 @@ Section Rounding.
     sum (remaining this) (fun client => indicator (negb (full now client) && outer now client copy)).
 
   (** If robust, open the fractional copy with the most partial clients. Under a budget, open the cheapest unless it is
-      the only one. All other fractional copies close. *)
+      the only one. All other fractional copies close. Under a matroid there is none: that is a theorem, not a rule. *)
   Definition is_right_choice : Prop :=
     match restriction given, opened_copy final with
     | Count _, Some chosen =>

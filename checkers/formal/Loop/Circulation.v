@@ -83,7 +83,7 @@ Definition alike (family : list (nat -> bool)) (item other : nat) : bool :=
   forallb (fun set => eqb (set item) (set other)) family.
 
 Definition has_whole_classes (items : list nat) (y : nat -> Q) (family : list (nat -> bool)) : Prop :=
-  forall item set, In set family -> set item = true ->
+  forall item set, In item items -> In set family -> set item = true ->
     whole (sum items (fun other => indicator (alike family item other) * y other)).
 
 Section Families.
@@ -116,10 +116,10 @@ Section Families.
     intros distinct nonempty fractional whole_classes.
     assert (at_class : forall side node, node <> None ->
               whole (sum items (fun item => at_node same_class node (class side item) * y item))).
-    { intros side node named. destruct (in_dec same_class node (map (class side) items)) as [(item & <- & _)%in_map_iff|unused].
+    { intros side node named. destruct (in_dec same_class node (map (class side) items)) as [(item & <- & inside)%in_map_iff|unused].
       - assert (existsb (fun set => set item) (family side) = true) as (set & listed & holds)%existsb_exists
           by (unfold class in named; now destruct existsb).
-        eapply whole_proper; [|exact (whole_classes side item set listed holds)]. apply sum_eq. intros other _.
+        eapply whole_proper; [|exact (whole_classes side item set inside listed holds)]. apply sum_eq. intros other _.
         pose proof (class_alike side item other named) as same. unfold at_node.
         destruct same_class, alike; simpl; try lra; intuition discriminate.
       - rewrite sum_zero; [apply whole_zero|]. intros item inside. unfold at_node.

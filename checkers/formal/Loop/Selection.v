@@ -62,7 +62,7 @@ Proof. intros (m & ->) (n & ->). exists (m + n)%Z. now rewrite inject_Z_plus. Qe
 Lemma whole_sub a b : whole a -> whole b -> whole (a - b).
 Proof. intros (m & ->) (n & ->). exists (m + - n)%Z. now rewrite inject_Z_plus, inject_Z_opp. Qed.
 
-Lemma whole_sum {Item} (items : list Item) f : (forall item, In item items -> whole (f item)) -> whole (sum items f).
+Lemma sum_is_whole {Item} (items : list Item) f : (forall item, In item items -> whole (f item)) -> whole (sum items f).
 Proof. induction items; simpl; auto using whole_zero, whole_add. Qed.
 
 Lemma whole_gap a b : whole a -> whole b -> a < b -> a + 1 <= b.
