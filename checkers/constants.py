@@ -25,6 +25,11 @@ TOP_MARGIN = Q(1001, 1000)
 """The Top-l relaxation truncates distances at this multiple of the guessed threshold."""
 TOP_THRESHOLD_FACTOR = Q(4361, 10)
 TOP_RATIO = BUNDLE_FACTOR + EXPECTATION_FACTOR + TOP_THRESHOLD_FACTOR
+SHARPER_FACTOR = Q(1558, 10)
+"""Lemma 8 also holds with this in the place of both 435.6 and 226.7: see docs/formal.md."""
+SHARPER_TOP_RATIO = BUNDLE_FACTOR + SHARPER_FACTOR + TOP_MARGIN * SHARPER_FACTOR
+SHARPER_HEADLINE = Q(315)
+"""What the paper's 666 becomes, with the same algorithm and parameters."""
 FINEST_THRESHOLD_POWERS = Q(1, 20)
 """Below this epsilon, the fault-tolerant thresholds are binary fractions and not powers of 1 + epsilon."""
 
@@ -117,6 +122,11 @@ def matroid_ratio(epsilon: N, sigma: N) -> N:
 
 def fault_tolerant_ratio(epsilon: N, delta: N, expectation_factor: N, threshold_factor: N) -> N:
     return (1 + delta) * (BUNDLE_FACTOR + expectation_factor + threshold_factor * (1 + 2 * epsilon))
+
+
+def sharper_ratio(parameters: Parameters) -> Q:
+    """The fault-tolerant ratio from the sharper Lemma 8. Top-l has `SHARPER_TOP_RATIO` instead."""
+    return fault_tolerant_ratio(parameters.epsilon, parameters.delta, SHARPER_FACTOR, SHARPER_FACTOR)
 
 
 def star_scale(problem: Problem, parameters: Parameters) -> Q:

@@ -13,10 +13,10 @@ from algorithms.model.fault_tolerant import (
     UnitVolumes,
 )
 from algorithms.model.records import Attempt, Reference, Rounding
-from checkers.fault_tolerant import bundles, core, decomposition, laminar, ratio, relaxation, thresholds
+from checkers.fault_tolerant import bundles, core, decomposition, laminar, ratio, relaxation, thresholds, turns
 from checkers.registry import FAULT_TOLERANT, sequence
 
-__all__ = ["bundles", "core", "decomposition", "laminar", "ratio", "relaxation", "thresholds"]
+__all__ = ["bundles", "core", "decomposition", "laminar", "ratio", "relaxation", "thresholds", "turns"]
 
 sequence(FAULT_TOLERANT, (Reference, Attempt), TopThreshold, ThresholdPoint)
 sequence(FAULT_TOLERANT, (Reference, Attempt), SparseWeights, ThresholdSequence, ThresholdPoint)

@@ -21,6 +21,7 @@ from checkers.constants import (
     CONFLICT,
     DANGER,
     EXPECTATION_FACTOR,
+    SHARPER_FACTOR,
     THRESHOLD_FACTOR,
 )
 from checkers.fault_tolerant.bundles import Copies, Unit, Units
@@ -42,14 +43,28 @@ _RANDOM_FACTOR = 1 + _BUNDLE_REACH
     problems=FAULT_TOLERANT,
 )
 def excess_has_a_small_mean(units: Units, outcomes: Outcomes) -> Iterator[Finding]:
+    return _excesses(units, outcomes, THRESHOLD_FACTOR, EXPECTATION_FACTOR)
+
+
+@claim(
+    "lemma-8.sharper",
+    "Beyond the paper: the same bound holds with 155.8 in the place of both 435.6 and 226.7.",
+    on=Distribution,
+    problems=FAULT_TOLERANT,
+)
+def excess_has_a_smaller_mean(units: Units, outcomes: Outcomes) -> Iterator[Finding]:
+    return _excesses(units, outcomes, SHARPER_FACTOR, SHARPER_FACTOR)
+
+
+def _excesses(units: Units, outcomes: Outcomes, threshold_factor: Q, expectation_factor: Q) -> Iterator[Finding]:
     for client, costs in enumerate(zip(*outcomes.costs, strict=True)):
         base, dearest, own = BUNDLE_FACTOR * units.cost(client), max(costs), units.of[client]
         for threshold in sorted({0}.union(*(unit.volumes for unit in own))):
-            free = base + THRESHOLD_FACTOR * threshold
+            free = base + threshold_factor * threshold
             # The smallest X_j that will do. The distances are integers, so d > T is d >= T + 1.
             excess = outcomes.mean([max(ZERO, cost - free) for cost in costs]) if dearest > free else ZERO
             beyond = sum((unit.truncated(Q(threshold + 1)) for unit in own), ZERO)
-            yield at_most(excess, EXPECTATION_FACTOR * beyond, client=client, just_above=threshold)
+            yield at_most(excess, expectation_factor * beyond, client=client, just_above=threshold)
             if dearest <= free:  # X_j is 0 from here on.
                 break
 

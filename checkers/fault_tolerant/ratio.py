@@ -21,7 +21,7 @@ from checkers.constants import BUNDLE_FACTOR, EXPECTATION_FACTOR, THRESHOLD_FACT
 from checkers.fault_tolerant.decomposition import Outcomes
 from checkers.fault_tolerant.relaxation import GIVEN_START, Assignment
 from checkers.fault_tolerant.thresholds import Connections, Objective, Term, top_count
-from checkers.findings import Finding, Skip, at_most, equal
+from checkers.findings import Finding, Skip, at_most, equal, require
 from checkers.registry import FAULT_TOLERANT, Lasting, checks, claim, view
 
 _LIMIT_FACTOR = BUNDLE_FACTOR + EXPECTATION_FACTOR
@@ -92,7 +92,9 @@ def top_rounding_is_cheap(
 
 @checks("theorem-9.rounding", on=TopThreshold, problems=FAULT_TOLERANT)
 def top_threshold_is_cheap(instance: Instance, reference: Connections, guess: TopThreshold) -> Iterator[Finding]:
-    yield at_most(top_count(instance) * guess.connection, reference.cost, step="threshold")
+    # With one connection to each client and l = 1, both sides are the same number. That is no sign of tightness.
+    paid = top_count(instance) * guess.connection
+    yield require(paid <= reference.cost, "l T within the reference's cost", paid=paid, cost=reference.cost)
 
 
 @claim(
@@ -103,7 +105,7 @@ def top_threshold_is_cheap(instance: Instance, reference: Connections, guess: To
 )
 def top_ratio(instance: Instance, reference: Connections | None, means: Means) -> Iterator[Finding]:
     if reference and top_count(instance):
-        yield _against_reference(instance, reference, means)
+        yield _against_reference(instance, reference, means, _ratio(instance))
 
 
 @claim(
@@ -148,7 +150,8 @@ def general_rounding_is_cheap(
 )
 def thresholds_are_cheap(instance: Instance, reference: Connections, objective: Objective) -> Iterator[Finding]:
     for position, _, _ in objective.terms:
-        yield at_most(position * reference.lengths[position - 1], reference.top(position), position=position)
+        paid = position * reference.lengths[position - 1]
+        yield require(paid <= reference.top(position), "l xi_l within Top-l of the reference", position=position)
     total = sum((step * position * threshold for position, step, threshold in objective.terms), ZERO)
     yield at_most(total, (1 + 2 * instance.parameters.epsilon) * reference.cost, quantity="all positions")
 
@@ -162,13 +165,35 @@ def thresholds_are_cheap(instance: Instance, reference: Connections, objective: 
 )
 def general_ratio(instance: Instance, reference: Connections | None, means: Means) -> Iterator[Finding]:
     if reference and not top_count(instance):
-        yield _against_reference(instance, reference, means)
+        yield _against_reference(instance, reference, means, _ratio(instance))
 
 
-def _against_reference(instance: Instance, reference: Connections, means: Means) -> Finding:
+@claim(
+    "theorem-9.sharper",
+    "Beyond the paper: the expected Top-l cost is at most 314.7558 times the reference's.",
+    on=Distribution,
+    problems=FAULT_TOLERANT,
+)
+def sharper_top_ratio(instance: Instance, reference: Connections, means: Means) -> Iterator[Finding]:
+    if top_count(instance):
+        yield _against_reference(instance, reference, means, constants.SHARPER_TOP_RATIO)
+
+
+@claim(
+    "theorem-12.sharper",
+    "Beyond the paper: the expected cost is at most (1 + delta)(158.8 + 155.8 (1 + 2 eps)) times the reference's.",
+    on=Distribution,
+    problems=FAULT_TOLERANT,
+)
+def sharper_general_ratio(instance: Instance, reference: Connections, means: Means) -> Iterator[Finding]:
+    if not top_count(instance):
+        yield _against_reference(instance, reference, means, constants.sharper_ratio(instance.parameters))
+
+
+def _against_reference(instance: Instance, reference: Connections, means: Means, ratio: Q) -> Finding:
     if instance.start:
         return GIVEN_START
-    return at_most(means.cost(instance.weights), _ratio(instance) * reference.cost, against="the reference")
+    return at_most(means.cost(instance.weights), ratio * reference.cost, against="the reference")
 
 
 def _against_optimum(instance: Instance, metric: Metric, best: BestAttempt) -> Finding:

@@ -67,10 +67,11 @@ def point_is_feasible(
         yield require(0 <= volume <= 1, "y from 0 to 1", facility=facility, y=volume)
     for (position, _, threshold), limit in zip(objective.terms, point.limits, strict=True):
         truncated, dearest = x.truncated(threshold), x.top(position)
-        yield at_most(truncated, limit, row="truncated distances", position=position)
-        yield at_most(dearest, limit, row="the dearest set of clients", position=position)
         if instance.start:
             yield equal(limit, max(truncated, dearest), quantity="the start's least limit", position=position)
+        else:
+            yield at_most(truncated, limit, row="truncated distances", position=position)
+            yield at_most(dearest, limit, row="the dearest set of clients", position=position)
     if instance.start:
         yield require(point.y == instance.start.y and point.prices is None, "the given start, without duals")
     if any(volume.denominator > 1 for volume in point.y):

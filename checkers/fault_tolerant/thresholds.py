@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import gmpy2
 import numpy as np
 
 from algorithms.model.fault_tolerant import SparseWeights, ThresholdSequence, TopThreshold
@@ -97,11 +98,14 @@ def threshold_is_right(instance: Instance, reference: Connections, guess: TopThr
 
 def _reference_is_feasible(reference: Connections, objective: Objective) -> Iterator[Finding]:
     """Its other rows are those of `solution.reference`. If it opens fewer than k, any others make up the sum of y."""
+    total = sum(reference.lengths)
     for position, _, threshold in objective.terms:
         truncated = sum(length for length in reference.lengths if length >= threshold)
-        yield at_most(truncated, reference.top(position), position=position, row="truncated distances")
+        check = at_most(truncated, reference.top(position), position=position, row="truncated distances")
+        # Where the row holds every connection, both sides are the same sum, and that is no sign of tightness.
+        yield check._replace(relation="") if check.holds and truncated == total else check
     value = sum((step * reference.top(position) for position, step, _ in objective.terms), ZERO)
-    yield at_most(value, reference.cost, quantity="objective at the reference")
+    yield require(value <= reference.cost, "an objective within the reference's cost", value=value, cost=reference.cost)
 
 
 @claim(
@@ -160,12 +164,13 @@ def _on_grid(share: Q, epsilon: Q, clients: int) -> bool:
     """Whether T' / xi_1 is among the few values that the enumeration tries."""
     if not epsilon / clients <= share <= 1:
         return False
-    if epsilon < FINEST_THRESHOLD_POWERS:
-        # A binary fraction with at most one digit more than it takes to tell factors of 1 + epsilon apart.
-        return share.denominator & (share.denominator - 1) == 0 and share.numerator * epsilon < 4
-    while share < 1:
-        share *= 1 + epsilon
-    return share == ONE
+    # A binary fraction with at most one digit more than it takes to tell factors of 1 + epsilon apart.
+    short = share.denominator & (share.denominator - 1) == 0 and share.numerator * epsilon < 4
+    if short and epsilon < FINEST_THRESHOLD_POWERS:
+        return True
+    # The paper's own grid. A power's denominator gives away its exponent.
+    base = 1 / (1 + epsilon)
+    return bool(share == base ** gmpy2.remove(share.denominator, base.denominator)[1])
 
 
 @claim(

@@ -2,9 +2,9 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -25,15 +25,20 @@ def prove(
     cvc5: Annotated[
         bool | None, typer.Option("--cvc5/--no-cvc5", help="Ask cvc5 for a second opinion. [default: if installed]")
     ] = None,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Say what each obligation proves.")] = False,
+    coq: Annotated[bool, typer.Option("--coq", help="Check the proofs of the whole statements, with Coq.")] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Say what each step or theorem proves.")] = False,
     json: Json = False,
 ) -> None:
-    """Prove steps of the paper with Z3."""
+    """Check isolated steps of the paper with Z3, or the proofs of its whole statements with Coq."""
+    if coq:
+        if smt2 or cvc5:
+            raise InputError(f"{'--smt2' if smt2 else '--cvc5'} belongs to Z3's steps, and cannot go with --coq")
+        _prove_with_coq(ids or [], verbose, json)
     from checkers.proofs import obligations, prove_all
     from checkers.proofs.solvers import has_cvc5
     from okverify.formats.files import require_writable, write_atomically
 
-    chosen = _select(obligations(), ids) if ids else obligations()
+    chosen = _obligations(obligations(), ids) if ids else obligations()
     if cvc5 and not has_cvc5():
         raise InputError("--cvc5: cvc5 is not installed; `pip install cvc5` adds it")
     if smt2:
@@ -50,16 +55,39 @@ def prove(
     finish("\n".join([*_listing(proofs, verbose or bool(ids)), *_summary(proofs)]), code)
 
 
-def _select(known: Sequence["Obligation"], ids: Sequence[str]) -> list["Obligation"]:
-    names = {each.id: {each.id.lower(), each.claim.lower(), each.claim.partition(".")[0]} for each in known}
+def _prove_with_coq(ids: Sequence[str], verbose: bool, json: bool) -> NoReturn:
+    from checkers.formal import theorems
+    from okverify.cli.theorems import listing
+
+    known = {each.name: {each.name.lower(), each.claim} for each in theorems.listed()}
+    names = _select(known, ids, "theorem", "`okverify prove --coq`") if ids else set(known)
+    with progress() as report:
+        chosen = [each for each in theorems.prove(report) if each.name in names]
+    code = Exit.VIOLATED if any(each.status == "failed" for each in chosen) else Exit.OK
+    if json:
+        finish({"theorems": [each.to_json() for each in chosen]}, code)
+    finish("\n".join(listing(chosen, verbose or bool(ids))), code)
+
+
+def _obligations(known: Sequence["Obligation"], ids: Sequence[str]) -> list["Obligation"]:
+    names = {
+        each.id: {name.lower() for name in (each.id, each.former_id, each.claim, each.claim.partition(".")[0]) if name}
+        for each in known
+    }
+    chosen = _select(names, ids, "obligation", "`okverify prove`")
+    return [each for each in known if each.id in chosen]
+
+
+def _select(names: Mapping[str, set[str]], ids: Sequence[str], noun: str, command: str) -> set[str]:
+    """The keys that go by one of these ids."""
     everything = set().union(*names.values())
     wanted = {id.strip().lower().replace(" ", "-"): id for id in ids}
     for name, typed in wanted.items():
         if name not in everything:
             nearest = difflib.get_close_matches(name, sorted(everything), n=1)
-            hint = f'did you mean "{nearest[0]}"?' if nearest else "`okverify prove` lists them all."
-            raise InputError(f'no obligation belongs to "{typed}": {hint}')
-    return [each for each in known if not names[each.id].isdisjoint(wanted)]
+            hint = f'did you mean "{nearest[0]}"?' if nearest else f"{command} lists them all."
+            raise InputError(f'no {noun} belongs to "{typed}": {hint}')
+    return {key for key, own in names.items() if not own.isdisjoint(wanted)}
 
 
 def _listing(proofs: Sequence["Proof"], explain: bool) -> Iterator[str]:
@@ -108,7 +136,7 @@ def _summary(proofs: Sequence["Proof"]) -> Iterator[str]:
     bounded = sum(proof.bounded for proof in proved)
     statements = counted(len({proof.claim.partition(".")[0] for proof in proved}), "statement")
     yield (
-        f"Proved {len(proved)} of {counted(len(proofs), 'obligation')}, on {statements}: "
+        f"Z3 checked {len(proved)} of {counted(len(proofs), 'isolated step')} from written premises, on {statements}: "
         f"{len(proved) - bounded} for all real values, {bounded} bounded."
     )
     opinions = Counter(proof.cvc5 for proof in proofs if proof.cvc5)
@@ -117,4 +145,5 @@ def _summary(proofs: Sequence["Proof"]) -> Iterator[str]:
             f"cvc5 agrees on {opinions['agrees']}, disagrees on {opinions['disagrees']} "
             f"and reached its limit on {opinions['unknown']}."
         )
-    yield "Most obligations are single steps of a proof. `okverify prove ID` says exactly what one proves."
+    yield "It does not check that the steps join up; `okverify prove --coq` proves whole statements."
+    yield "`okverify prove ID` says exactly what one step shows."

@@ -3,6 +3,9 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
+from algorithms.control import Control
+from algorithms.fault_tolerant.thresholds import connections
+from algorithms.metric import make_metric
 from algorithms.model.fault_tolerant import (
     Bundling,
     Cut,
@@ -18,11 +21,11 @@ from algorithms.model.fault_tolerant import (
     UnitVolumes,
 )
 from algorithms.model.numbers import Q
-from algorithms.model.records import Rounding
+from algorithms.model.records import Reference, Rounding
 from checkers import registry
 from okverify.formats import load
 from tests.support.builders import on_a_line, tampered
-from tests.support.fault_tolerant import enumerated, faults, judged, staged
+from tests.support.fault_tolerant import enumerated, faults, judged, only, staged
 
 CASES = Path(__file__).parents[1] / "cases"
 FAR = 10**7
@@ -36,6 +39,10 @@ TOWER, ORDER, SPLIT = (load(CASES / f"ft-{name}.json") for name in ("all-cases",
 SLIVER = {"y": {"f0": f"{FAR - 1}/{FAR}", "f1": f"1/{FAR}"}}
 FAR_TOP = on_a_line([0, FAR], [1, 2], k=1, requirements=[1, 1], objective="top:1", start=SLIVER)
 FAR_GENERAL = on_a_line([0, FAR], [1, 2], k=1, requirements=[1, 1], objective=[2, 1], start=SLIVER)
+# The clients' closest units share the middle site. The first client's ends nearer, so it must make the bundle.
+CHAIN = on_a_line(
+    [0, 2, 4, 50], [1, 4], k=2, requirements=[1, 1], start={"y": dict.fromkeys(("f0", "f1", "f2", "f3"), "1/2")}
+)
 
 
 def edit(kind, **fields):
@@ -98,6 +105,8 @@ WRONG = [
     ("lemma-27.bundles", SPLIT, edit(Bundling, bundles=lambda old: (old[0],) * len(old))),
     ("lemma-27.queues", SPLIT, edit(Bundling, queues=first(lambda old: (old[0], old[0])))),
     ("lemma-27.radius", TOWER, edit(Bundling, queues=lambda old: (*old[:2], old[3], old[2]))),
+    ("lemma-27.turns", TOWER, edit(Bundling, queues=lambda old: (*old[:2], old[3], old[2]))),
+    ("lemma-27.turns", CHAIN, edit(Bundling, cuts=(), bundles=((1, 2),), queues=((0,), (0,)))),
     ("lemma-8.dangerous", ORDER, edit(Filtering, leaders={0: 0})),
     ("lemma-8.dangerous", SPLIT, edit(Filtering, leaders={0: 0})),
     ("lemma-8.filter", ORDER, edit(Filtering, leaders={0: 1, 1: 1})),
@@ -123,10 +132,13 @@ WRONG = [
     ("decomposition.expectation", SPLIT, edit(Rounding, expected_cost=lambda old: old + Q(1, FAR))),
     ("solution.rounding", GENERAL, edit(Rounding, ratio_bound=Q(666))),
     ("lemma-8.bound", FAR_TOP, ALWAYS_FAR),
+    ("lemma-8.sharper", FAR_TOP, ALWAYS_FAR),
     ("lemma-8.witness", FAR_TOP, ALWAYS_FAR),
     ("theorem-9.rounding", FAR_TOP, ALWAYS_FAR),
     ("theorem-9.rounding", TOP, edit(TopThreshold, connection=FAR)),
     ("theorem-9.ratio", TOP, all_far),
+    ("theorem-9.sharper", TOP, all_far),
+    ("theorem-12.sharper", GENERAL, all_far),
     ("theorem-12.conic", GENERAL, edit(SparseWeights, positions=(1, 5))),
     ("theorem-12.conic", GENERAL, edit(SparseWeights, weights=lambda old: tuple(each / 3 for each in old))),
     ("theorem-12.thresholds", GENERAL, edit(ThresholdSequence, thresholds=first(lambda old: old + FAR))),
@@ -193,3 +205,34 @@ def test_the_witnesses_see_what_the_lemma_is_too_slack_for():
     members = (Member(Q(98, 100), (0,)), Member(Q(2, 100), (1,)))
     found = faults(instance, tampered(staged(instance), Distribution, members=members))
     assert "lemma-8.witness" in found and "lemma-8.bound" not in found
+
+
+def test_the_sharper_bound_sees_what_the_papers_is_too_slack_for():
+    """The far site opens 200 times too often."""
+    instance = on_a_line([0, 1000], [0], k=1, requirements=[1], start={"y": {"f0": "999/1000", "f1": "1/1000"}})
+    members = (Member(Q(8, 10), (0,)), Member(Q(2, 10), (1,)))
+    found = faults(instance, tampered(staged(instance), Distribution, members=members))
+    assert "lemma-8.sharper" in found and "lemma-8.bound" not in found
+
+
+def test_a_bundle_made_out_of_turn_is_noticed_though_lemma_27_holds():
+    wrong = tampered(staged(CHAIN), Bundling, cuts=(), bundles=((1, 2),), queues=((0,), (0,)))
+    assert {id for id in faults(CHAIN, wrong) if id.startswith("lemma-27")} == {"lemma-27.turns"}
+
+
+def test_a_value_that_is_compared_with_itself_has_no_tightness():
+    instance = on_a_line([0], [0, 0, 7], k=1, requirements=[1, 1, 1], objective="top:2")
+    verdict = judged(instance, staged(instance))[0]["lemma-7.feasible"]
+    assert verdict.status == "holds" and verdict.tightness is None
+    instance = on_a_line([0], [7], k=1, requirements=[1], objective="top:1")
+    assert judged(instance, staged(instance))[0]["theorem-9.rounding"].tightness < Q(1, 100)
+
+
+def test_the_papers_own_grid_is_accepted_at_any_epsilon():
+    records = staged(FINE)
+    guess, opened = only(records, ThresholdSequence), only(records, Reference).open
+    second = connections(FINE, make_metric(FINE, Control())[0], opened)[1]
+    power = min(value for step in range(999) if (value := guess.longest / Q(101, 100) ** step) >= second)
+    thresholds = guess.thresholds[0], power + Q(guess.longest, 100 * len(CLIENTS))
+    assert thresholds != guess.thresholds
+    assert "lemma-11.thresholds" not in faults(FINE, tampered(records, ThresholdSequence, thresholds=thresholds))

@@ -28,7 +28,9 @@ def test_json_and_exported_files_follow_the_interface(tmp_path):
 def test_a_named_obligation_is_explained():
     outcome = okverify("prove", "lemma-27-reused-bundle", "--no-cvc5")
     assert outcome.code == 0 and "2.99 in place of 3; refuted by" in outcome.out
-    assert "Proved 1 of 1 obligation, on 1 statement: 1 for all real values, 0 bounded." in outcome.out
+    assert (
+        "1 of 1 isolated step from written premises, on 1 statement: 1 for all real values, 0 bounded." in outcome.out
+    )
 
 
 def test_the_listing_shows_a_failure_in_full_and_exits_1(monkeypatch):
@@ -38,7 +40,7 @@ def test_the_listing_shows_a_failure_in_full_and_exits_1(monkeypatch):
     monkeypatch.setattr(proofs, "obligations", lambda: chosen)
     monkeypatch.setattr(constants, "THRESHOLD_FACTOR", Q(435))
     outcome = okverify("prove", "--no-cvc5")
-    assert outcome.code == 1 and "Proved 2 of 3 obligations" in outcome.out
+    assert outcome.code == 1 and "Z3 checked 2 of 3 isolated steps" in outcome.out
     assert outcome.out.count("counterexample") == 1 and "lemma-8-case-III-A-1: REFUTED" in outcome.out
 
 

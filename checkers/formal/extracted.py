@@ -1,0 +1,77 @@
+"""Runs an extracted checker on a tree of numbers, which Extraction/input.ml reads."""
+
+import subprocess
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from algorithms.model.errors import InputError
+from algorithms.model.geometry import Metric
+from algorithms.model.numbers import Q
+from checkers.formal.building import Report, cache, executable
+
+Tree: TypeAlias = Any
+"""An integer, a bool or a rational; a list or a tuple of trees; or a dict of them, by names without spaces."""
+
+Status: TypeAlias = Literal["confirmed", "refuted", "skipped", "unknown"]
+
+MOST_PLACES = 1000
+"""The checkers of the ratios test every triangle of the metric."""
+
+
+class Finding(NamedTuple):
+    status: Status
+    detail: str
+
+
+@dataclass(frozen=True)
+class Opinion:
+    id: str
+    status: Status
+    detail: str
+
+    def to_json(self) -> dict[str, str]:
+        return asdict(self)
+
+
+def _words(tree: Tree) -> Iterator[str]:
+    if isinstance(tree, Mapping):
+        yield "{"
+        for name, value in tree.items():
+            yield name
+            yield from _words(value)
+        yield "}"
+    elif isinstance(tree, list | tuple):
+        yield "["
+        for item in tree:
+            yield from _words(item)
+        yield "]"
+    elif isinstance(tree, float):
+        raise TypeError("the extracted checkers take no floats")
+    else:
+        yield str(Q(tree))
+
+
+def metric_tree(metric: Metric) -> Tree:
+    """The record `metric` of the specification."""
+    return {"between": metric.table.tolist(), "facility_place": metric.facilities, "client_place": metric.clients}
+
+
+def ask(module: str, tree: Tree, conclusion: str, report: Report) -> Finding:
+    """What the checker of Extraction/`module`.v says. `conclusion` is what has been proved if it accepts."""
+    program = executable(module, report)
+    report("running the extracted checker")
+    try:
+        done = subprocess.run([program], input=" ".join(_words(tree)), capture_output=True, text=True, check=False)
+    except OSError as error:
+        raise InputError(
+            f"--coq cannot run {program}: {error.strerror}. Delete {cache()}, or set OKVERIFY_CACHE to another folder."
+        ) from error
+    answer, _, rest = done.stdout.strip().partition(" ")
+    if done.returncode == 0 and answer == "accepted":
+        return Finding("confirmed", conclusion)
+    if answer == "rejected":
+        return Finding("refuted", f"the records break the rule {rest}")
+    if answer == "malformed":
+        return Finding("refuted", f"the records do not fit together: {rest}")
+    return Finding("unknown", f"the checker gave no answer: {done.stderr.strip() or f'code {done.returncode}'}")
