@@ -141,7 +141,8 @@ def opening_lines(instance: Instance) -> list[str]:
 def run_summary(result: "Result", verbose: bool = False, read: bool = True) -> str:
     """`read` opens it with where the input came from, which no checker vouches for."""
     lines = opening_lines(result.instance) if read else []
-    lines += [describe(result.instance), *table(_answer(result, verbose)), ""]
+    # The verdicts of the paper's stages leave no line to spare on one screen.
+    lines += [describe(result.instance), *[""] * bool(result.instance.general), *table(_answer(result, verbose)), ""]
     if not result.instance.general:
         lines.append(f"Claims{_AGAINST.get(result.against or '', '')}: {totals(result.verdicts)}")
     elif result.violations:

@@ -4,16 +4,19 @@ import csv
 import json
 import re
 import shutil
+import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from algorithms import solver
 from algorithms.model.bound import Infeasible, Leaf
 from algorithms.model.errors import OutOfTimeError
 from checkers.registry import CLAIMS
+from okverify import InputError, from_document, sweep
 from tests.support.command import okverify
-from tests.support.village import DEMANDS, saved
+from tests.support.village import DEMANDS, document, saved
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "clinics"
 
@@ -191,6 +194,41 @@ def test_a_sweep_sets_the_plan_beside_the_best_of_its_size(run):
 def test_a_sweep_of_the_papers_problem_checks_its_stages(run):
     first, second = run("-k 1..2 --redundancy 2 --json", demands=None).json["runs"]
     assert first["status"] == "infeasible" and second["problem"] == "fault-tolerant" and second["rounding"]
+
+
+def test_ctrl_c_ends_a_sweep_with_what_it_has(run, monkeypatch):
+    solve = solver.solve
+
+    def interrupted(*arguments, **keywords):
+        solved = solve(*arguments, **keywords)
+        signal.raise_signal(signal.SIGINT)
+        return solved
+
+    monkeypatch.setattr(solver, "solve", interrupted)
+    outcome = run("-k 1..3 --json")
+    assert [each["status"] for each in outcome.json["runs"]] == ["solved", "out-of-time", "out-of-time"]
+    assert outcome.code == 0 and "stopped early" in outcome.err
+
+
+def test_a_sweep_from_python_takes_the_keywords_of_a_run():
+    instance, said = from_document(document(), k=1, keep=["a", "b"]), []
+    swept = sweep(instance, np.array([3, 1, 2]), gap=0, seed=np.int64(1), progress=said.append)
+    assert {k: result.cost for k, result in swept.results.items()} == {2: 148, 3: 48} and list(swept.unsolved) == [1]
+    assert said[-1].startswith("k = 3") and "k = 1 to 3" in repr(swept)
+    assert list(sweep(instance, range(3, 10**12)).runs) == list(sweep(instance, "3..3").runs) == [3]
+    for arguments, keywords in (([[]], {}), ([[0]], {}), ([[2]], {"sed": 1}), ([[2]], {"time_limit": -1})):
+        with pytest.raises(InputError):
+            sweep(instance, *arguments, **keywords)
+
+
+def test_the_example_gives_what_its_page_of_the_docs_shows(monkeypatch):
+    monkeypatch.chdir(EXAMPLE.parents[1])
+    page = Path("docs/study.md").read_text(encoding="utf-8").replace("\\\n", " ")
+    shown = re.findall(r"okverify (run [^\n]*)\n```\n[^`]*(?:`[^`]+`[^`]+)*```text\n([^`]*)```", page)
+    assert len(shown) == 4
+    for command, lines in shown:
+        printed = okverify(*command.partition("--html")[0].split()).out.splitlines()
+        assert [line for line in lines.splitlines() if line not in printed] == []
 
 
 def test_each_k_has_the_whole_time_limit(run, monkeypatch):
