@@ -1,0 +1,87 @@
+(* Builds the records of SpecSparse from the tree that checkers/formal/sparse.py writes. *)
+
+open Input
+open Iterative_checker
+
+let metric input =
+  {
+    place_count = field "between" size input;
+    between = field "between" (table (table rational)) input;
+    facility_count = field "facility_place" size input;
+    facility_place = field "facility_place" (table count) input;
+    client_count = field "client_place" size input;
+    client_place = field "client_place" (table count) input;
+  }
+
+(* A matroid comes as the ranks of the sets that the run names. If a rule asks for another, there is no answer. *)
+let rank_table input =
+  let known = Hashtbl.of_seq (Array.to_seq (array (pair (list count) count) input)) in
+  fun set ->
+    match Hashtbl.find_opt known (List.sort_uniq compare set) with
+    | Some rank -> rank
+    | None -> raise (Malformed "the rank of a set is missing")
+
+let restriction input =
+  match (optional "most" count input, optional "ranks" rank_table input) with
+  | Some most, _ -> Sparse.Count most
+  | None, Some rank -> Sparse.Matroid rank
+  | None, None -> Sparse.Budget (field "price" (table rational) input, field "budget" rational input)
+
+let instance input =
+  {
+    Sparse.space = field "space" metric input;
+    restriction = field "restriction" restriction input;
+    quantity = field "weight" size input;
+    weight = field "weight" (table rational) input;
+    epsilon = field "epsilon" rational input;
+    rho = field "rho" rational input;
+    delta = field "delta" rational input;
+    tau = field "tau" rational input;
+  }
+
+let solution input = Sparse.{ opened = field "opened" (list count) input; served = field "served" (list count) input }
+
+let guess input =
+  Sparse.
+    {
+      pieces = field "pieces" (list (pair rational rational)) input;
+      last_slope = field "last_slope" rational input;
+      interval_end = field "interval_end" (table rational) input;
+    }
+
+(* Points count through the facilities, then the clients. *)
+let point space input =
+  let index = count input in
+  if index < space.facility_count then Sparse.Facility index else Sparse.Client (index - space.facility_count)
+
+let run (given : Sparse.instance) input =
+  {
+    Sparse.reference = field "reference" solution input;
+    guessed = field "guessed" guess input;
+    scale = field "scale" rational input;
+    total = field "total" rational input;
+    visits = field "visits" (list (point given.space)) input;
+    takes_ties = field "takes_ties" flag input;
+    preselected = field "preselected" (list count) input;
+    remaining = field "remaining" (list count) input;
+    quota = field "quota" count input;
+    radius = field "radius" (table rational) input;
+    opening = field "opening" (table rational) input;
+    service = field "service" (table (table rational)) input;
+  }
+
+let weighted_sets = list (pair rational (list count))
+
+let prices input =
+  {
+    client_price = field "client_price" (table rational) input;
+    coverage_price = field "coverage_price" rational input;
+    star_price = field "star_price" (table rational) input;
+    limit_prices = field "limit_prices" weighted_sets input;
+  }
+
+let () =
+  judge (fun input ->
+      let given = field "instance" instance input in
+      let this = field "run" (run given) input in
+      first_broken (sparse_rules given this (field "combination" weighted_sets input) (field "prices" prices input)))

@@ -1,0 +1,136 @@
+"""The records of the robust, matroid and knapsack problems up to the first LP, as the fields of SpecSparse.v.
+
+A wrong hint here can only make the extracted checker reject. A matroid's ranks are the exception: they are trusted.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from algorithms.model.geometry import Metric
+from algorithms.model.instance import Instance, Problem
+from algorithms.model.iterative import (
+    Iteration,
+    Limit,
+    Multipliers,
+    Preselection,
+    Radii,
+    Reduction,
+    Relaxation,
+    Share,
+)
+from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.records import Record, Reference, Rounding
+from checkers import constants
+from checkers.formal.extracted import Tree, metric_tree
+from checkers.iterative import analysis
+from checkers.iterative.function import LONGEST_ACCEPTED, Function, grid_step
+from checkers.iterative.preselecting import Removals, removals
+from checkers.matroids import rank_function
+
+
+def first_stages(instance: Instance, metric: Metric, records: Sequence[Record]) -> dict[str, Any]:
+    """The instance, the run, and the evidence for its point. The records must reach a `Relaxation`."""
+    found: dict[type, Any] = {type(record): record for record in records}
+    point: Relaxation = found[Relaxation]
+    sites, clients = range(len(instance.facilities)), range(len(instance.clients))
+    baseline = analysis.baseline(instance, metric, found[Reference])
+    everyone = Preselection(ZERO, (), (), tuple(clients), len(clients))
+    sparse: Preselection = everyone if instance.problem is Problem.MATROID else found[Preselection]
+    radii: Radii = found.get(Radii, Radii({}, {}))
+    order = Removals(sparse.centres, takes_ties=False)
+    if instance.problem is not Problem.MATROID:
+        order = removals(metric, analysis.factors(instance), Function(found[Reduction]), baseline, sparse) or order
+    return {
+        "instance": _instance(instance, metric, records),
+        "run": {
+            "reference": {"opened": found[Reference].open, "served": found[Reference].served},
+            "guessed": _guess(instance, found[Reduction], sorted(baseline.cost.values(), reverse=True)),
+            "scale": constants.scale(instance.problem, instance.parameters),
+            "total": sparse.total,
+            "visits": [*order.centres, *range(len(sites) + len(clients))],
+            "takes_ties": int(order.takes_ties),
+            "preselected": sparse.preselected,
+            "remaining": sparse.clients,
+            "quota": sparse.quota,
+            "radius": [radii.radii.get(client, 0) for client in clients],
+            "opening": [point.y.get(site, 0) for site in sites],
+            "service": [[point.x.get(client, {}).get(site, 0) for site in sites] for client in clients],
+        },
+        "combination": shares(point.combination),
+        "prices": _prices(instance, sparse, point.multipliers or Multipliers({}, {}, ())),
+    }
+
+
+def shares(combination: Iterable[Share]) -> Tree:
+    return [[share.weight, share.facilities] for share in combination]
+
+
+def priced_scopes(limits: Iterable[Limit]) -> Tree:
+    return [[limit.price, limit.facilities or ()] for limit in limits]
+
+
+def _instance(instance: Instance, metric: Metric, records: Sequence[Record]) -> dict[str, Any]:
+    restriction: dict[str, Any]
+    if instance.problem is Problem.ROBUST:
+        restriction = {"most": instance.k}
+    elif instance.problem is Problem.KNAPSACK:
+        restriction = {"price": instance.costs, "budget": instance.budget}
+    else:
+        rank, asked = rank_function(instance), set(map(frozenset, _named_sets(records)))
+        restriction = {"ranks": sorted([sorted(each), rank(each)] for each in asked)}
+    given = instance.parameters
+    return {
+        "space": metric_tree(metric),
+        "restriction": restriction,
+        "weight": instance.weights,
+        "epsilon": given.epsilon,
+        "rho": given.rho,
+        "delta": given.delta,
+        "tau": given.tau,
+    }
+
+
+def _named_sets(records: Iterable[Record]) -> Iterator[tuple[int, ...]]:
+    """Every set of facilities whose rank the rules may ask for."""
+    yield ()
+    for record in records:
+        if isinstance(record, Reference | Rounding):
+            yield record.open
+        elif isinstance(record, Relaxation | Iteration):
+            duals = record.multipliers if isinstance(record, Relaxation) else record.duals
+            yield from (limit.facilities or () for limit in (duals.limits if duals else ()))
+            yield from (share.facilities for share in record.combination)
+
+
+def _guess(instance: Instance, reduction: Reduction, costs: Sequence[int]) -> dict[str, Any]:
+    f, epsilon = Function(reduction), instance.parameters.epsilon
+    ends = _interval_ends(costs, epsilon, powers=False)
+    if epsilon.denominator <= LONGEST_ACCEPTED and not _fits(instance, reduction, ends):
+        ends = _interval_ends(costs, epsilon, powers=True)
+    pieces = [list(piece) for piece in zip(f.breaks, f.slopes, strict=False)]
+    return {"pieces": pieces, "last_slope": f.slopes[-1], "interval_end": ends}
+
+
+def _interval_ends(costs: Sequence[int], epsilon: Q, *, powers: bool) -> list[Q]:
+    lowest = epsilon * costs[0] / len(costs)
+    return [lowest * grid_step(max(ONE, cost / lowest), epsilon, powers)[1] if lowest else ZERO for cost in costs]
+
+
+def _fits(instance: Instance, reduction: Reduction, ends: Sequence[Q]) -> bool:
+    """Whether f was laid out on these intervals. A variant may have used the paper's grid instead of ours."""
+    f, growth, weights = Function(reduction), 1 + instance.parameters.epsilon, defaultdict(list)
+    for end, weight in zip(ends, instance.weights, strict=False):
+        weights[end].append(max(weight, reduction.least_weight))
+    rounded = (sum(each) <= len(each) * f.slope(end) <= growth * sum(each) for end, each in weights.items())
+    return weights.keys() >= set(f.breaks) and all(rounded)
+
+
+def _prices(instance: Instance, sparse: Preselection, duals: Multipliers) -> dict[str, Any]:
+    least = sorted(duals.clients.get(client, ZERO) for client in sparse.clients)[: sparse.quota]
+    return {
+        "client_price": [duals.clients.get(client, 0) for client in range(len(instance.clients))],
+        "coverage_price": max(least, default=ZERO),
+        "star_price": [duals.stars.get(site, 0) for site in range(len(instance.facilities))],
+        "limit_prices": priced_scopes(duals.limits),
+    }
