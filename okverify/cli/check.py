@@ -29,6 +29,7 @@ def check(
         typer.Option(metavar="FILE", help="Reject a certificate about any other instance. Give run's options too."),
     ] = None,
     z3: Annotated[bool, typer.Option("--z3", help="Have Z3 confirm a small certificate by itself.")] = False,
+    coq: Annotated[bool, typer.Option("--coq", help="Also run the checkers that are proved sound in Coq.")] = False,
     verbose: Verbose = False,
     json: Json = False,
     **options: Any,
@@ -37,6 +38,10 @@ def check(
     from okverify.runs import certificates
     from okverify.runs.checked import check_summary
 
+    if coq:
+        from checkers.formal.building import require_coq
+
+        require_coq()
     opinions: dict[str, list[Any]] = {}
     with progress("reading the certificate") as report:
         checked = certificates.check(certificate, instance=_expected(instance, options), progress=report)
@@ -45,6 +50,10 @@ def check(
 
             report("asking Z3")
             opinions["Z3"] = confirm(checked._instance, checked._records) if checked._instance else []
+        if coq:
+            from checkers.formal.judging import judge
+
+            opinions["Coq"] = judge(checked._instance, checked._records, report=report) if checked._instance else []
     if checked.accepted:
         _repeat_words(checked)
     refuting = [name for name, opinion in opinions.items() if any(each.status == "refuted" for each in opinion)]
