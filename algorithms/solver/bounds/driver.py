@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from algorithms.control import Control
 from algorithms.model.bound import AnyStep, Bound, Enumeration, Infeasible, Leaf
@@ -9,6 +10,7 @@ from algorithms.model.errors import OutOfTimeError
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from algorithms.solver.bounds.ascent import Ascent
+from algorithms.solver.bounds.backups import MOST_NEEDED, Hinges, Start
 from algorithms.solver.bounds.covering import Cover
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.exact import Exact
@@ -44,7 +46,7 @@ def prove(
         effort.budget = effort.work + _default_work(exact) if gap is None else math.inf
         if effort.cost == 0 or control.expired():
             value, steps = 0, [Leaf(ZERO)]
-        elif exact.most_needed == 1 and exact.is_center:
+        elif exact.is_center and exact.most_needed <= MOST_NEEDED:
             value, steps = Radii(effort, gap or ZERO).prove()
         else:
             value, steps = _branch(effort, gap or ZERO)
@@ -75,9 +77,15 @@ def _refutation(effort: Effort) -> list[AnyStep]:
 
 def _branch(effort: Effort, gap: Q) -> tuple[float, list[AnyStep]]:
     effort.control.report("bounding")
-    ascent = Ascent(effort, gap)
-    case, opening = least_threshold(effort, ascent.cliff) if ascent.cliff else (effort.exact.root, [])
-    tree = Tree(effort, ascent, case, ascent.start(case))
+    case, opening = effort.exact.root, list[AnyStep]()
+    tree: Tree[Any]
+    if Hinges.suit(effort.exact):
+        tree = Tree(effort, Hinges(effort, gap), case, Start())
+    else:
+        ascent = Ascent(effort, gap)
+        if ascent.cliff:
+            case, opening = least_threshold(effort, ascent.cliff)
+        tree = Tree(effort, ascent, case, ascent.start(case))
     while not tree.finished() and not effort.control.expired():
         tree.grow()
         if tree.finished() or effort.spent():

@@ -143,7 +143,9 @@ class Exact(Terms):
     def _ladder_price(self, client: int, rungs: Ladder, bands: _Bands, kind: type) -> int:
         feet: Integers = np.array([0, *(level + 1 for level, _ in rungs)], kind)
         savings: Integers = np.array([*(saving for _, saving in rungs), 0], kind)
-        choices = _multisets(len(feet), int(self.needs[client]))
+        # Where all pairs are usable, the checker may know a higher limit on the levels than the highest there is.
+        count = len(feet) - (rungs[-1][0] == self.highest and not self.all_usable)
+        choices = _multisets(count, int(self.needs[client]))
         costs, totals = feet[choices].sum(axis=0), savings[choices].sum(axis=0)
         for bottom, top, slopes in bands:
             if slopes[client]:

@@ -1,60 +1,82 @@
 """Radii that every solution needs: the bound for the center objective, and a first threshold for others."""
 
+import bisect
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from algorithms.model.bound import AnyStep, CostSplit, Leaf
 from algorithms.model.numbers import ZERO, Q
-from algorithms.solver.bounds.cases import Case, Floats
+from algorithms.solver.bounds.backups import SumCover
+from algorithms.solver.bounds.cases import Case
 from algorithms.solver.bounds.covering import Cover
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.exact import Exact, Multipliers
+from algorithms.solver.bounds.scaled import Scaled
 from algorithms.solver.bounds.tree import Tree
 
 _PROBES = 7
+_SUMS = 1024
 
 
 class Radii:
-    """Bisects on the distances, again and again, with ever larger trees. The radius wanted is tried first."""
+    """Bisects on the radius, again and again, with ever larger trees. The radius wanted is tried first."""
 
     def __init__(self, effort: Effort, gap: Q) -> None:
-        self._effort, self._exact, self._gap = effort, effort.exact, gap
-        self._weight, distances = (
-            self._exact.phi.values[-1] * self._exact.phi.unit * self._exact.level_cost,
-            self._exact.levels,
-        )
-        self._radii = np.unique(distances[(distances > 0) & (distances <= int(effort.cost // self._weight))])
-        self._trees: dict[int, tuple[Cover, Tree[Floats]]] = {}
+        exact, levels = effort.exact, effort.exact.levels
+        self._effort, self._exact, self._gap = effort, exact, gap
+        self._weight = exact.weighed(exact.phi.values[-1] * exact.spacing) / Q(exact.spacing)
+        self._scaled, longest = Scaled(exact, effort.cost), int(effort.cost // self._weight)
+        self._radii: Sequence[int]
+        """Those that a solution may have. Of sums of distances, only enough to bisect on."""
+        if exact.most_needed == 1:
+            self._radii = np.unique(levels[(levels > 0) & (levels <= longest)]).tolist()
+        else:
+            self._radii = list(range(0, longest, exact.spacing * (1 + longest // exact.spacing // _SUMS)))[1:]
+        self._trees: dict[int, tuple[Cover | SumCover, Tree[Any]]] = {}
 
     def prove(self) -> tuple[float, list[AnyStep]]:
         effort = self._effort
-        proven, cases = -1, 1
+        proven, cases = 0, 1
         while proven < self._wanted() and not effort.spent():
-            wanted = probe = high = self._wanted()
-            while proven < high and wanted == self._wanted() and not effort.spent():
-                if self._needed(probe, cases if probe == wanted else 1 + cases // 8):
-                    proven = probe
+            wanted = radius = failed = self._wanted()
+            while wanted == self._wanted() and not effort.spent():
+                if self._needed(radius, cases if radius == wanted else 1 + cases // 8):
+                    proven = radius
                 else:
-                    high = probe - 1
-                probe = (proven + high + 1) // 2
+                    failed = radius
+                low, high = bisect.bisect_right(self._radii, proven), bisect.bisect_left(self._radii, failed)
+                if low >= high:
+                    break
+                radius = self._radii[(low + high - 1) // 2]
             if wanted == self._wanted():
                 cases = max(32, 4 * cases)
-            self._trees = {index: each for index, each in self._trees.items() if index >= proven}
-        return self._proof(proven) if proven >= 0 else (0, [Leaf(ZERO)])
+            self._trees = {radius: each for radius, each in self._trees.items() if radius >= proven}
+        return self._proof(proven) if proven else (0, [Leaf(ZERO)])
 
     def _wanted(self) -> int:
-        """The position of the least radius that is within the gap; -1 if 0 is."""
-        radius = -int(-self._effort.cost * (1 - self._gap) // self._weight)
-        return int(self._radii.searchsorted(radius)) if radius > 0 else -1
+        """The least radius that is within the gap."""
+        spacing = self._exact.spacing
+        radius = -int(-self._effort.cutoff(self._gap) // (self._weight * spacing)) * spacing
+        if radius > 0 and self._exact.most_needed == 1:
+            return self._radii[bisect.bisect_left(self._radii, radius)]
+        return max(0, radius)
 
-    def _needed(self, index: int, cases: int) -> bool:
+    def _needed(self, radius: int, cases: int) -> bool:
         """Whether a tree of this many cases shows that no solution does with less than this radius."""
-        effort, radius = self._effort, int(self._radii[index])
-        if index not in self._trees:
-            cover = Cover(effort, radius, self._exact.outliers, int(radius * self._weight))
-            nearer, _ = self._exact.root.split_by_cost(self._exact.outliers + 1, radius - 1)
-            self._trees[index] = cover, Tree(effort, cover, nearer, cover.start())
-        cover, tree = self._trees[index]
-        while not tree.finished() and tree.cases < cases and index <= self._wanted() and not effort.spent():
+        effort, exact = self._effort, self._exact
+        if radius not in self._trees:
+            cutoff = int(radius * self._weight)
+            cover: Any = (
+                Cover(effort, radius, exact.outliers, cutoff)
+                if exact.most_needed == 1
+                else SumCover(effort, self._scaled, radius, cutoff)
+            )
+            nearer, _ = exact.root.split_by_cost(exact.outliers + 1, radius - 1)
+            self._trees[radius] = cover, Tree(effort, cover, nearer, cover.start())
+        cover, tree = self._trees[radius]
+        while not tree.finished() and tree.cases < cases and radius <= self._wanted() and not effort.spent():
             effort.search_if_due()
             effort.control.report(f"bounding the radius: {tree.cases} cases")
             tree.grow()
@@ -62,10 +84,10 @@ class Radii:
         # An enumeration ends its case even if it finds a smaller radius, but then the answer has that radius.
         return tree.finished() and cover.cutoff() <= effort.cost
 
-    def _proof(self, index: int) -> tuple[float, list[AnyStep]]:
-        split = CostSplit(self._exact.outliers + 1, int(self._radii[index]) - 1)
+    def _proof(self, radius: int) -> tuple[float, list[AnyStep]]:
+        split = CostSplit(self._exact.outliers + 1, radius - 1)
         value, farther = plain_bound(self._exact, self._exact.root.split_by_cost(split.count, split.threshold)[1])
-        return value, [split, *self._trees[index][1].proof()[1], *farther]
+        return value, [split, *self._trees[radius][1].proof()[1], *farther]
 
 
 def plain_bound(exact: Exact, case: Case) -> tuple[float, list[AnyStep]]:
