@@ -1,7 +1,8 @@
 """From an instance to its best answer and a proven bound."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
 
 from algorithms import evaluation
 from algorithms.control import Control
@@ -9,8 +10,13 @@ from algorithms.model.bound import Bound, Infeasible
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
 from algorithms.model.records import Answer
-from algorithms.solver import bounds
+from algorithms.solver import bounds, large
 from algorithms.solver.search.local import Searcher
+
+if TYPE_CHECKING:
+    from algorithms.solver.large.engine import Engine
+
+Search: TypeAlias = "Searcher | Engine"
 
 
 @dataclass(frozen=True)
@@ -25,22 +31,45 @@ def _by_cbc(instance: Instance, incumbent: tuple[int, ...], control: Control) ->
     return best_by_cbc(instance, incumbent, control)
 
 
+def _started(searcher: Search) -> tuple[int, ...]:
+    return searcher.start()
+
+
+def _proved(
+    instance: Instance,
+    incumbent: tuple[int, ...],
+    improve: Callable[[Sequence[int]], tuple[int, ...]],
+    *,
+    gap: Q | None,
+    control: Control,
+) -> tuple[tuple[int, ...], Bound | Infeasible]:
+    """An engine searches and bounds as one. A variant may pass another instance or search, and then gets a new one."""
+    owner = getattr(improve, "__self__", None)
+    own = hasattr(owner, "prove") and getattr(owner, "instance", None) is instance
+    engine = owner if own else large.engine_for(instance, 0, control)
+    if engine is None:
+        return bounds.prove(instance, incumbent, improve, gap=gap, control=control)
+    engine.offer(incumbent)
+    bound = engine.prove(gap)
+    return engine.best, bound
+
+
 @dataclass(frozen=True)
 class Stages:
-    local_search: Callable[[Searcher], tuple[int, ...]] = Searcher.start
+    local_search: Callable[[Search], tuple[int, ...]] = _started
     mixed_integer: Callable[[Instance, tuple[int, ...], Control], tuple[int, ...] | None] = _by_cbc
-    lower_bound: Callable[..., tuple[tuple[int, ...], Bound | Infeasible]] = bounds.prove
+    lower_bound: Callable[..., tuple[tuple[int, ...], Bound | Infeasible]] = _proved
     final_answer: Callable[[Instance, Iterable[int]], Answer] = evaluation.answer
 
 
 def solve(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved | Infeasible:
     """The best answer found, and a bound. When time runs out both are still valid, or it raises `OutOfTimeError`."""
-    return _bounded(Searcher(instance, seed, control), stages, gap)
+    return _bounded(_search(instance, seed, control), stages, gap)
 
 
 def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, control: Control) -> Solved | Infeasible:
     """The optimum, whatever `gap` allows. Only the bound says that it is proven: time may have run out."""
-    searcher = Searcher(instance, seed, control)
+    searcher = _search(instance, seed, control)
     first = _bounded(searcher, stages, None)
     if isinstance(first, Infeasible):
         return first
@@ -59,7 +88,11 @@ def optimum(instance: Instance, stages: Stages, *, seed: int, gap: Q | None, con
     return Solved(searcher.offer(opened), max(bound, first.bound, key=lambda each: each.value))
 
 
-def _bounded(searcher: Searcher, stages: Stages, gap: Q | None) -> Solved | Infeasible:
+def _search(instance: Instance, seed: int, control: Control) -> Search:
+    return large.engine_for(instance, seed, control) or Searcher(instance, seed, control)
+
+
+def _bounded(searcher: Search, stages: Stages, gap: Q | None) -> Solved | Infeasible:
     """A quick search, the bound, and a longer search only if the bound leaves room for a better answer."""
     incumbent = searcher.offer(stages.local_search(searcher))
     opened, bound = stages.lower_bound(
@@ -73,7 +106,7 @@ def _bounded(searcher: Searcher, stages: Stages, gap: Q | None) -> Solved | Infe
     return Solved(searcher.best, bound)
 
 
-def _within(searcher: Searcher, bound: Bound, gap: Q) -> bool:
+def _within(searcher: Search, bound: Bound, gap: Q) -> bool:
     return searcher.cost is not None and searcher.cost - bound.value <= gap * searcher.cost
 
 
