@@ -41,8 +41,8 @@ class Matrix:
         if self._rule and (scale := 10**self._rule.decimals) % denominator:
             row, denominator = divided(row.astype(object) * scale, denominator, self._rule.direction), scale
         if denominator > 1:
-            shared = math.gcd(denominator, int(np.gcd.reduce(row)))
-            row, denominator = row // shared if row.any() else row, denominator // shared
+            shared = math.gcd(denominator, *row.tolist() if row.dtype == object else [int(np.gcd.reduce(row))])
+            row, denominator = row // shared if shared > 1 and row.any() else row, denominator // shared
         self._rows.append((row.astype(holding(int(row.max())), copy=False), denominator))
 
     def distances(self) -> Distances:
@@ -96,14 +96,19 @@ def _plain_row(cells: Sequence[Any] | Integers) -> tuple[Integers, int] | None:
         return np.fromstring(joined, np.int64, sep=" "), 1
     if not _DECIMAL_ROW.fullmatch(joined):
         return None
-    values = np.fromstring(joined, sep=" ")
-    for places in range(1, 15):
+    values = np.fromstring(joined, sep=" ") if (short := len(joined) < 16 * len(cells)) else np.zeros(1)
+    for places in range(1, 15 * short):
         # Floats keep numbers of 14 digits apart by far more than two roundings move them.
         if values.max() < 10.0 ** (14 - places) and not re.search(rf"\.\d{{{places + 1}}}", joined):
             return np.rint(values * 10.0**places).astype(np.int64), 10**places
-    parts = [cell.partition(".") for cell in cells]
-    places = max(len(after) for _, _, after in parts)
-    return _array([int(before + after.ljust(places, "0")) for before, _, after in parts]), 10**places
+    letters = np.frombuffer(f"{joined} ".encode(), np.uint8)
+    ends, points = np.flatnonzero(letters == ord(" ")), np.flatnonzero(letters == ord("."))
+    decimals, owners = np.zeros(len(ends), np.intp), np.searchsorted(ends, points)
+    decimals[owners] = ends[owners] - points - 1
+    places = int(decimals.max())
+    powers = np.array([10**power for power in range(places + 1)], object)
+    digits = np.array(list(map(int, joined.replace(".", "").split(" "))), object) * powers[places - decimals]
+    return digits.astype(holding(digits.max())), 10**places
 
 
 def _any_row(cells: Sequence[Any], place: Callable[[int], str]) -> tuple[Integers, int]:

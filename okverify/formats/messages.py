@@ -50,6 +50,8 @@ def in_file(name: str | None) -> Iterator[None]:
     except (InputError, InfeasibleError) as error:
         if name is not None and not hasattr(error, "file"):
             message = str(error)
-            error.args = (f"{name}{',' if message.startswith(('line ', 'row ')) else ':'} {message}",)
+            error.args = (
+                f"{name}{',' if message.startswith(('line ', 'row ', 'feature ', 'cell ')) else ':'} {message}",
+            )
             error.__dict__["file"] = name
         raise

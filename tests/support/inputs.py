@@ -1,5 +1,6 @@
 """Helpers for the tests of the readers."""
 
+import dataclasses
 from fractions import Fraction
 
 import pytest
@@ -21,7 +22,8 @@ def distances_of(instance):
 
 def essence(instance):
     """Every field of an instance but its notices and the like, in a form that compares by value."""
-    fields = dict(vars(instance), notices=None, read=None, filled=None, locations=None)
+    fields = {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
+    fields |= dict.fromkeys(("notices", "read", "filled", "locations"))
     fields["distances"] = instance.distances.values.tolist(), instance.distances.unit
     if instance.geometry is not None:
         parts = vars(instance.geometry).items()

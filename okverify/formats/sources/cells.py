@@ -154,7 +154,7 @@ def convention(
         return Convention(_MARKS[stated.lower()])
     doubtful: dict[str, str] = {}
     for place, cells in rows:
-        joined = "".join(cells)
+        joined = "".join(cells) if set(map(type, cells)) != {Stored} else ""
         for cell in dict.fromkeys(cells) if "." in joined or "," in joined else ():
             if len(marks := _marks_that_read(cell)) == 1:
                 return Convention(marks)

@@ -59,7 +59,7 @@ class Source:
 
     def settle_on(self, sheet: Sheet) -> None:
         if sheet.fault:
-            raise InputError(sheet.fault.replace(":", f" of the sheet {quoted(sheet.name)}:", 1))
+            raise InputError(sheet.fault)
         if not sheet.separator and len(self.sheets) > 1:
             others = listed(quoted(other.name) for other in self.sheets if other.name != sheet.name)
             remedy = f" {self.option} chooses another." * (self.option != "--plan-sheet")

@@ -1,6 +1,7 @@
 """Parquet and GeoParquet, through Arrow."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -83,7 +84,9 @@ def _cells(array: Any, arrow: Any, shape: bool) -> list[str]:
         return list(map({None: "", **cells}.__getitem__, array.indices.to_pylist()))
     if arrow.types.is_integer(array.type) or array.type in (arrow.float32(), arrow.float64()):
         written: list[str] = array.cast(arrow.string()).fill_null("").to_pylist()
-        return written if arrow.types.is_integer(array.type) else [_float(cell) for cell in written]
+        if arrow.types.is_integer(array.type):
+            return written
+        return list(map(_float if re.search(r"[+n]", "".join(written)) else Stored, written))
     return list(map(cell_of, array.to_pylist()))
 
 

@@ -37,27 +37,58 @@ class TextSheet(Sheet):
         return _rows(_lines(self.pieces), self.separator, self.skipped)
 
     def batches(self, header: Row, above: int, wanted: Sequence[int]) -> Iterator[Batch]:
-        """A piece with a row on each line is split in one call, several times quicker than line by line."""
+        """A regular piece is split in one call, many times quicker than line by line."""
         skipped, width = self.skipped, header.width
         for index, piece in enumerate(self.pieces):
-            lines, table = list(_lines([piece])), []
-            if self.separator != " " and piece.count(self.separator) <= 4 * MOST_POINTS:
-                with contextlib.suppress(csv.Error):
-                    table = list(_reader(lines, self.separator))
-            if len(table) != len(lines):
-                # A quoted cell may go on in the next piece.
-                rest = _rows(_lines(self.pieces[index:]), self.separator, skipped)
-                yield from self.gathered(rest, header, above, wanted)
-                return
-            even = skipped >= above and len(set(map(len, table))) == 1 and len(table[0]) >= width
-            columns = list(zip(*table, strict=True)) if even else []
-            if even and all(map(str.strip, columns[0])) and not any("".join(each) for each in columns[width:]):
-                numbers = range(skipped + 1, skipped + 1 + len(lines))
-                yield Batch(numbers, [list(map(str.strip, columns[column])) for column in wanted])
+            count = piece.count("\n") + (not piece.endswith("\n"))
+            columns = _columns(piece, count, self.separator, width) if skipped >= above else None
+            if columns:
+                yield Batch(range(skipped + 1, skipped + 1 + count), [columns[column] for column in wanted])
             else:
-                rows = (Row(number, list(map(str.strip, cells))) for number, cells in enumerate(table, skipped + 1))
-                yield from self.gathered((row for row in rows if any(row.cells)), header, above, wanted)
-            skipped += len(lines)
+                try:
+                    rows = list(_rows(_lines([piece]), self.separator, skipped))
+                except InputError:
+                    # A quoted cell may go on in the next piece.
+                    rest = _rows(_lines(self.pieces[index:]), self.separator, skipped)
+                    yield from self.gathered(rest, header, above, wanted)
+                    return
+                yield from self.gathered(rows, header, above, wanted)
+            skipped += count
+
+
+def _columns(piece: str, count: int, separator: str, width: int) -> list[list[str]] | None:
+    """Those of a piece whose lines all have as many cells, and whose quotes enclose no separator."""
+    if separator == " " or piece.count(separator) > 4 * MOST_POINTS:
+        return None
+    # The end of each line becomes a cell of its own, which shows that no line is short.
+    text = piece.removesuffix("\n").replace("\n", f"{separator}\n{separator}")
+    if '"' in text:
+        inner, padded = text.split('"')[1::2], f"{separator}{text}{separator}"
+        edges = {len(inner), text.count('"') / 2, padded.count(f'{separator}"'), padded.count(f'"{separator}')}
+        if len(edges) > 1 or separator in "".join(inner):
+            return _quoted_columns(piece, count, separator, width)
+        text = text.replace('"', "")
+    cells = text.split(separator)
+    step = (len(cells) + 1) // count
+    if step <= width or len(cells) + 1 != step * count or cells[step - 1 :: step].count("\n") != count - 1:
+        return None
+    columns = [cells[column::step] for column in range(step - 1)]
+    spaced = not piece.isascii() or any(space in piece for space in " \t\v\f\x1c\x1d\x1e\x1f" if space != separator)
+    return _regular(columns, width, spaced)
+
+
+def _quoted_columns(piece: str, count: int, separator: str, width: int) -> list[list[str]] | None:
+    with contextlib.suppress(csv.Error, ValueError):
+        table = list(_reader(_lines([piece]), separator))
+        if len(table) == count and len(table[0]) >= width:
+            return _regular(list(zip(*table, strict=True)), width, True)
+    return None
+
+
+def _regular(columns: Sequence[Any], width: int, spaced: bool) -> list[list[str]] | None:
+    """Unless a row may be empty, or is too long."""
+    found = [list(map(str.strip, cells)) for cells in columns] if spaced else list(columns)
+    return found if any(map(all, found)) and not any(map(any, found[width:])) else None
 
 
 def text_sheets(pieces: Sequence[str], format: str) -> list[Sheet]:

@@ -46,7 +46,7 @@ def workbook_sheets(archive: zipfile.ZipFile, wanted: str | None, option: str) -
         elif not (chosen := [page for page in pages if page.title.strip().casefold() == wanted.strip().casefold()]):
             raise unknown(option, "sheet", wanted, [page.title for page in pages])
         sheets: list[Sheet] = []
-        cells = 0
+        cells, fault = 0, ""
         for page in chosen:
             # The stated extent is often wrong, and every row would be padded to it.
             page.reset_dimensions()
@@ -57,11 +57,14 @@ def workbook_sheets(archive: zipfile.ZipFile, wanted: str | None, option: str) -
                 if any(texts := [_text(entry) for entry in entries]):
                     rows.append(Row(number, texts))
             marks = _Marks.of(archive.read(page._worksheet_path))
+            fault = fault or marks.fault(page.title, stale)
             if rows:
                 held = _with_merged(rows, marks.merged, MOST_CELLS - cells)
-                sheets.append(HeldSheet(held=held, name=page.title, notices=marks.notices(), fault=marks.fault(stale)))
+                sheets.append(
+                    HeldSheet(held=held, name=page.title, notices=marks.notices(), fault=marks.fault(page.title, stale))
+                )
     if not sheets:
-        raise InputError("every cell is empty")
+        raise InputError(fault or "every cell is empty")
     return sheets
 
 
@@ -139,14 +142,15 @@ class _Marks:
             return ()
         return (f"Hidden rows and columns were read too, such as {self.hidden[0]}. To leave one out, delete it.",)
 
-    def fault(self, stale: bool) -> str:
+    def fault(self, sheet: str, stale: bool) -> str:
         """Programs that cannot calculate save no value, or save 0 and leave the workbook marked as `stale`."""
         worked = {cell.rstrip("0123456789") for cell, value in self.formulas.items() if value not in (None, "0")}
         for cell, value in self.formulas.items():
             if value is None or (stale and value == "0" and cell.rstrip("0123456789") not in worked):
                 return (
-                    f"cell {cell if cell.isalnum() else quoted(cell)}: its formula was never calculated. Open the"
-                    " workbook in Excel or LibreOffice, recalculate it and save it; or write plain values"
+                    f"cell {cell if cell.isalnum() else quoted(cell)} of the sheet {quoted(sheet)}: its formula was"
+                    " never calculated. Open the workbook in Excel or LibreOffice, recalculate it and save it;"
+                    " or write plain values"
                 )
         return ""
 

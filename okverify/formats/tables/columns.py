@@ -41,7 +41,7 @@ class Columns:
         self.evidence: list[str] = []
         """Numbers that have no role here, and may show the decimal mark."""
         self._columns: dict[int, Column] = {}
-        self._packed: list[tuple[type[str], str] | list[str]] = []
+        self._packed: list[tuple[str | list[str], bool]] = []
         self._numbers: NDArray[np.int32] | None = None
 
     def __len__(self) -> int:
@@ -71,12 +71,12 @@ class Columns:
         rows = (row.cells for row in self.sheet.sample if row.number > self._above)
         return [cells[position] if position < len(cells) else "" for cells in rows]
 
-    def distances(self) -> Iterator[tuple[int, list[str]]]:
-        """The cells of the column of distances, some at a time, each with the index of its first."""
+    def distances(self) -> Iterator[tuple[int, list[str], bool]]:
+        """Their column, a part at a time: the index of its first row, its cells, and whether all are `Stored`."""
         start = 0
-        for packed in self._packed:
-            cells = packed if isinstance(packed, list) else packed[1].split("\0")
-            yield start, list(map(Stored, cells)) if packed[0] is Stored else cells
+        for packed, stored in self._packed:
+            cells = packed.split("\0") if isinstance(packed, str) else packed
+            yield start, cells, stored
             start += len(cells)
 
     @property
@@ -136,9 +136,7 @@ class Columns:
         return self.convention((functools.partial(place, each), self.column(each).values) for each in positions)
 
 
-def _pack(cells: list[str]) -> tuple[type[str], str] | list[str]:
+def _pack(cells: list[str]) -> tuple[str | list[str], bool]:
     """One long text takes a quarter of the room of its cells."""
     kinds, joined = set(map(type, filter(None, cells))), "\0".join(cells)
-    if kinds not in ({str}, {Stored}) or joined.count("\0") >= len(cells):
-        return cells
-    return kinds.pop(), joined
+    return joined if len(kinds) == 1 and joined.count("\0") < len(cells) else cells, kinds == {Stored}

@@ -1,5 +1,6 @@
 """Tells a list of trips from a matrix: two of its columns repeat like keys, and together name each row once."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Collection, Sequence
@@ -10,14 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from okverify.formats.sources.cells import counts_up, is_gap, is_text
-from okverify.formats.sources.sheets import Row, Sheet
-from okverify.formats.tables.words import is_measure, is_no_measure
+from okverify.formats.sources.sheets import SAMPLE, Row, Sheet
+from okverify.formats.tables.words import is_measure, is_no_measure, is_rank, pattern_of
 
 WIDEST = 60
 """A table with more columns is a matrix, unless its header says otherwise."""
 _ROWS, _MOST_CELLS = 2000, 2_000_000
 _UNLIKELY = 6.0
 """A pattern counts if distances would form it by chance about once in e to this power tables."""
+_HINT = 4.0
+"""What each further sign adds to that power."""
+_SLACK = 1.25
+"""Travel times break the triangle inequality too, but seldom by more than this factor."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,11 @@ class Profile:
     def coded(self) -> bool:
         """Whether it could hold ids. Distances have decimals, and ids seldom do."""
         return self.text or all(cell.removesuffix(".0").isdigit() for cell in set(self.cells))
+
+    @cached_property
+    def fractional(self) -> bool:
+        sample = self.cells[:SAMPLE]
+        return 2 * sum(not cell.removesuffix(".0").isdigit() and not is_gap(cell) for cell in sample) > len(sample)
 
     @cached_property
     def repeats(self) -> bool:
@@ -86,49 +96,88 @@ def _within_one_origin(columns: Sequence[list[str]]) -> bool:
     return min(spreads) < 3 and not any(3 <= spread <= len(columns[0]) / 3 for spread in spreads[:4])
 
 
-def key_pairs(columns: Sequence[Profile], aside: Collection[int] = ()) -> list[tuple[int, int]]:
+def broken_triangles(columns: Sequence[Sequence[str]]) -> NDArray[np.bool_]:
+    """By row and two columns: whether the numbers differ by more than two sites could be apart, by way of any row."""
+    rows = []
+    for cells in zip(*(column[:SAMPLE] for column in columns), strict=True):
+        with contextlib.suppress(ValueError):
+            rows.append([float(cell.replace(",", ".")) for cell in cells])
+    values = np.array([row for row in rows if all(0 <= value < 1e30 for value in row)]).reshape(-1, len(columns))
+    apart = (values[:, :, None] + values[:, None, :]).min(axis=0, initial=np.inf)
+    return np.asarray(abs(values[:, :, None] - values[:, None, :]) > _SLACK * apart)
+
+
+def key_pairs(names: Sequence[str], columns: Sequence[Profile], aside: Collection[int]) -> list[tuple[int, int]]:
     """The pairs of columns that could be the ends of trips, the likeliest first."""
+    numeric = [index for index, each in enumerate(columns) if each.numeric and not counts_up(each.cells)]
     usable = [index for index, each in enumerate(columns) if index not in aside and all(each.cells)]
+    if not numeric or not any(columns[index].repeats for index in usable):
+        return []
+    # What speaks for trips, or against them, whichever two columns are the ends.
+    patterned = len(numeric) > 2 and pattern_of([names[index] for index in numeric]) is not None
+    metric = len(numeric) > 2 and not broken_triangles([columns[index].cells for index in numeric]).any()
+    decimals = any(columns[index].fractional for index in numeric)
+    odds = _HINT * (decimals + (not patterned and not metric)) - math.log(len(columns) * (len(columns) - 1))
     found = []
     for first, second in itertools.combinations(usable, 2):
-        one, other = columns[first], columns[second]
         measured = any(each.numeric for index, each in enumerate(columns) if index not in (first, second))
-        if measured and (one.repeats or other.repeats) and (rank := _rank(columns, first, second)):
-            found.append((rank, (first, second)))
+        if measured and (columns[first].repeats or columns[second].repeats):
+            hints = odds if second == first + 1 < 3 else min(odds, -math.log(len(columns) ** 2))
+            if rank := _rank(columns, first, second, hints, like_a_matrix=metric and not decimals, patterned=patterned):
+                found.append((rank, (first, second)))
     return [pair for _, pair in sorted(found, key=lambda entry: entry[0], reverse=True)]
 
 
-def _rank(columns: Sequence[Profile], first: int, second: int) -> tuple[int, bool] | None:
+def _rank(
+    columns: Sequence[Profile], first: int, second: int, odds: float, *, like_a_matrix: bool, patterned: bool
+) -> tuple[int, bool] | None:
     one, other = columns[first], columns[second]
     rows, sides, pairs = len(one.cells), (len(one.counts), len(other.counts)), _together(one, other)
     if min(sides) < 2 or len(pairs) == max(sides) < rows:
         return None
-    unique, texts = len(pairs) == rows, one.text + other.text
+    unique, texts, both = len(pairs) == rows, one.text + other.text, one.repeats and other.repeats
     distinct = [index for index, each in enumerate(columns) if len(each.counts) == rows]
-    labelled = any(columns[index].text for index in distinct if index not in (first, second))
+    labelled = any(columns[index].text for index in distinct if index != second or not one.repeats)
     # Every pair equally often, or every pair but those of a place with itself.
     whole = len(pairs) == sides[0] * sides[1] or (len(pairs) + sides[0] == sides[0] ** 2 and sides[0] == sides[1] > 2)
-    if whole and pairs.min() == pairs.max() and (len(pairs) >= 6 or (unique and not labelled)):
+    few = len(pairs) < 12 and like_a_matrix and not texts and len(columns) > 3
+    if whole and not few and pairs.min() == pairs.max() and (len(pairs) >= 6 or (unique and not labelled)):
         return texts, True
-    if not (one.coded and other.coded):
+    if not (one.coded and other.coded) or (like_a_matrix and not texts and (patterned or labelled)):
         return None
     # So many rows would share both values, if the two columns had nothing to do with each other.
     alike = [float(each.counts @ (each.counts - 1)) / 2 for each in (one, other)]
     expected = alike[0] * alike[1] / math.comb(rows, 2)
     if rows - len(pairs) > expected / 20:
         return None
-    both, order = one.repeats and other.repeats, max(one.order, other.order)
+    order = max(one.order, other.order if both else 0)
+    front = second == first + 1 < 3 and one.repeats
+    # A matrix of one site would be pointless.
+    single = texts > 0 and sum(each.numeric and not counts_up(each.cells) for each in columns) == 3 - texts
     if labelled:
-        single = texts == 2 and both and sum(each.numeric for each in columns) == 1
-        likely = single or (expected >= _UNLIKELY and (texts == 2 or order > 0))
-    elif texts and both and 0 not in distinct:
-        likely = True
+        runs = order > 0 and (both or front) and expected + odds + min(order, _HINT) * (odds > 0) >= _UNLIKELY
+        likely = runs or (texts == 2 and both and (single or expected >= _UNLIKELY))
     elif both:
-        likely = expected + order - math.log(math.comb(len(columns), 2) * 2) >= _UNLIKELY
+        likely = (texts > 0 and 0 not in distinct) or expected + order + odds + _HINT * texts >= _UNLIKELY
+    elif second in distinct and other.text:
+        likely = front and single
     else:
-        # The nearest few of many destinations hardly repeat, but the origins still come in runs.
-        likely = first < 2 and second == first + 1 and 2 * sides[0] <= rows and one.order >= _UNLIKELY
+        # The nearest few of many destinations hardly repeat, but the origins do.
+        likely = front and (one.text or (order + odds >= _UNLIKELY and not patterned))
     return (texts, False) if likely else None
+
+
+def has_rival(names: Sequence[str], columns: Sequence[Profile], ends: Sequence[int], aside: Collection[int]) -> bool:
+    """Whether a third column could be an end as well, as a rank can."""
+    rows = len(columns[0].cells)
+    return any(
+        each.coded
+        and len(each.counts) < rows
+        and not any(columns[end].determines(each) for end in ends)
+        and any(len(_together(columns[end], each)) == rows for end in ends)
+        for index, each in enumerate(columns)
+        if index not in (*ends, *aside) and not is_rank(names[index])
+    )
 
 
 def measures(

@@ -15,7 +15,7 @@ from algorithms.model.numbers import Integers, Q
 from okverify.formats.draft import Draft
 from okverify.formats.matrices import Matrix
 from okverify.formats.messages import quoted
-from okverify.formats.sources.cells import id_text
+from okverify.formats.sources.cells import Convention, id_text
 from okverify.formats.sources.opening import Source
 from okverify.formats.sources.sheets import Sheet
 from okverify.formats.tables import gaps
@@ -41,7 +41,7 @@ class _End(NamedTuple):
 def read_pairs(source: Source, sheet: Sheet, trips: Trips, request: Request) -> Draft:
     has_ids = request.sites is not None or request.clients is not None
     end_is_open = not (trips.settled or request.site_end is not None or has_ids)
-    if trips.measures or (trips.doubtful and not has_ids) or (end_is_open and not trips.familiar):
+    if trips.measures or trips.doubtful or (end_is_open and not trips.familiar):
         raise question(sheet, trips, request, end_is_open=end_is_open)
     table = Columns(source, sheet, trips.header, request.options.get("decimal"))
     ends = [_end(table, table.position(role)) for role in ("facility", "client")]
@@ -165,12 +165,13 @@ def _lengths(
     def place(rows: NDArray[np.intp], index: int) -> str:
         return table.place(position, rows[index])
 
-    marks = table.convention((functools.partial(line, start), cells) for start, cells in table.distances())
-    for start, cells in table.distances():
+    written = ((functools.partial(line, start), cells) for start, cells, stored in table.distances() if not stored)
+    marks = table.convention(written)
+    for start, cells, stored in table.distances():
         kept = sites[start : start + len(cells)] >= 0
         rows, cells = start + np.flatnonzero(kept), cells if kept.all() else list(itertools.compress(cells, kept))
         if cells:
-            plain, holes = marks.plain_row(cells, functools.partial(place, rows))
+            plain, holes = (Convention(".") if stored else marks).plain_row(cells, functools.partial(place, rows))
             if holes and request.missing is None:
                 itself = site_ids[sites[rows[holes[0]]]] == client_ids[clients[rows[holes[0]]]]
                 raise gaps.refusal(place(rows, holes[0]), cells[holes[0]], itself)

@@ -1,26 +1,24 @@
 """The columns of a matrix that are no sites: ids, text, facts about the clients, and numbers that are no distances."""
 
-import contextlib
-import itertools
 import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.model.errors import InputError
 from okverify.formats.messages import quoted
 from okverify.formats.sources.cells import counts_up, is_gap, is_text
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import SYNONYMS, key
+from okverify.formats.tables.keys import broken_triangles
 from okverify.formats.tables.remarks import argument, not_used
-from okverify.formats.tables.words import is_demand, is_identifier, is_measure
+from okverify.formats.tables.words import is_demand, is_identifier, is_measure, pattern_of
 
 _FACTS = {"capacity", "cost", "group", "demand", "weight", "population", *SYNONYMS["requirement"]}
 _AXES = {*SYNONYMS["lat"], *SYNONYMS["lon"], "easting", "northing"}
 _COUNTERS = ("id", "objectid", "oid", "fid", "index", "unnamed0")
 _NEAREST_OTHERS = 6
-_SLACK = 1.25
-"""Travel times break the triangle inequality too, but seldom by more than this factor."""
 
 
 def by_name(table: Columns, columns: Sequence[int]) -> set[int]:
@@ -58,16 +56,18 @@ def by_structure(table: Columns, columns: Sequence[int]) -> Collection[int]:
             break
         column = rest.pop(edge)
         name, others = names[column], rest[:_NEAREST_OTHERS] if edge == 0 else rest[-_NEAREST_OTHERS:]
-        pattern = _pattern([names[other] for other in others])
+        pattern = pattern_of([names[other] for other in others])
         if pattern and re.fullmatch(pattern, name):
             continue
-        rows = _floats(table, [column, *others])
+        rows = broken_triangles([table.sample(each) for each in (column, *others)])
         remedy = f"If it is the clients' demand, give --demand {argument(name)}"
-        if len(rows) > 2 and _stands_apart(rows):
+        if _stands_apart(rows):
             if pattern:
                 found.append(column)
                 reason = "neither its name nor its numbers are like those of the sites"
                 table.source.note(f"{not_used(name, reason)} {remedy}; if it is a site, --format matrix:both.")
+                continue
+            if len(rows) < 5:
                 continue
             if len(rows) >= 8 and len(others) >= 3:
                 raise InputError(
@@ -84,37 +84,14 @@ def by_structure(table: Columns, columns: Sequence[int]) -> Collection[int]:
     return found
 
 
-def _pattern(names: Sequence[str]) -> str | None:
-    """What the names of sites have in common, if they are codes or differ only in a number or a letter."""
-    stems = {re.sub(r"\d+", "\0", name) for name in names}
-    if len(stems) == 1:
-        return re.escape(stems.pop()).replace("\0", r"\d+")
-    shared = itertools.takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
-    stem = "".join(letters[0] for letters in shared)
-    if len(set(map(len, names))) == 1 and (len(names[0]) - len(stem) == 1 or all(map(str.isupper, names))):
-        return f".{{1,{len(names[0]) + 1}}}" if not stem else f"{re.escape(stem)}.{{1,3}}"
-    return f"{re.escape(stem)}.*" if len(stem) > 3 else None
-
-
-def _floats(table: Columns, columns: Sequence[int]) -> list[list[float]]:
-    rows = []
-    for cells in zip(*map(table.sample, columns), strict=True):
-        with contextlib.suppress(ValueError):
-            rows.append([float(cell.replace(",", ".")) for cell in cells])
-    return [row for row in rows if all(0 <= value < 1e30 for value in row)]
-
-
-def _stands_apart(rows: Sequence[Sequence[float]]) -> bool:
+def _stands_apart(broken: NDArray[np.bool_]) -> bool:
     """Whether the first column breaks the triangle inequality with most others, while they keep it among themselves."""
-    values = np.array(rows)
-    apart = (values[:, :, None] + values[:, None, :]).min(axis=0)
-    broken = abs(values[:, :, None] - values[:, None, :]) > _SLACK * apart
+    rows, columns, _ = broken.shape
     # One stray number, such as a stand-in for no route, shows nothing.
-    return bool(2 * broken[:, 0, 1:].any(axis=0).sum() >= len(apart) - 1 and not broken[:, 1:, 1:].any()) and bool(
-        5 * broken[:, 0].any(axis=1).sum() >= len(rows)
-    )
+    often = 5 * broken[:, 0].any(axis=1).sum() >= rows > 2
+    return bool(often and 2 * broken[:, 0].any(axis=0).sum() >= columns - 1 and not broken[:, 1:, 1:].any())
 
 
 def are_codes(ids: Sequence[str], names: Sequence[str] | None) -> bool:
     """Whether the labels follow a pattern, as those of coordinates would not."""
-    return names is not None and (len(ids) > 2 or ids[0] == "A") and _pattern(ids) is not None
+    return names is not None and (len(ids) > 2 or ids[0] == "A") and pattern_of(ids) is not None

@@ -13,7 +13,7 @@ from okverify.formats.tables.headers import ROLES, Header, column_name, key, mat
 from okverify.formats.tables.labels import top_row
 from okverify.formats.tables.remarks import argument
 from okverify.formats.tables.request import ENDS, Request
-from okverify.formats.tables.words import end_of, is_identifier, is_measure, side_of
+from okverify.formats.tables.words import end_of, is_identifier, is_measure, is_rank, side_of
 
 _PARTS = ("facility", "client", "distance")
 
@@ -53,7 +53,7 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     if not columns or not columns[0].cells:
         return Trips(header, settled, True) if header and familiar else None
     facts = [found[0] for role, found in partial.columns.items() if role in partial.stated and role not in _PARTS[:2]]
-    pairs = keys.key_pairs(columns, facts) if row.width <= keys.WIDEST else []
+    pairs = keys.key_pairs(row.cells, columns, facts) if row.width <= keys.WIDEST else []
     repeating = ends is not None and tuple(sorted(ends)) in pairs
     if header and not familiar and not lines and not repeating:
         return None
@@ -68,13 +68,15 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     chosen = partial.columns.get("distance", []) if familiar or "distance" in stated else []
     if chosen and "distance" in partial.guessed and found and chosen[0] not in found:
         chosen = []
-    if not chosen and len(found) == 1 and (not by_sight or repeating or insist or is_measure(row.cells[found[0]])):
-        chosen = found
-    if not chosen and not (found and (len(found) > 1 or repeating)):
+    # A matrix of clients may have a site called Depot, but then neither column repeats.
+    sure = repeating or insist or not by_sight or {"facility", "client"} <= set(partial.stated)
+    if not chosen and not (found and (sure or any(is_measure(row.cells[index]) for index in found))):
         if by_sight:
             return None
         found = [index for index, each in enumerate(columns) if each.numeric and index not in ends]
-    rivals = [pair for pair in pairs if any(end in found and end not in chosen for end in pair)]
+    chosen = chosen or (found if len(found) == 1 else [])
+    lengths = chosen or [index for index in found if is_measure(row.cells[index])]
+    doubtful = not by_sight and keys.has_rival(row.cells, columns, ends, [*facts, *lengths])
     roles = {"facility": [ends[0]], "client": [ends[1]]} | ({"distance": chosen} if chosen else {})
     taken = {*ends, *(chosen or found)}
     rest = match(
@@ -82,7 +84,7 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     )
     roles |= {role: rest.columns[role] for role in ROLES["pairs"] if role in rest.columns and role not in _PARTS}
     result = Header("pairs", row, roles, partial.stated, invented=invented)
-    return Trips(result, settled, familiar, () if chosen else found, bool(rivals) and not by_sight)
+    return Trips(result, settled, familiar, () if chosen else found, doubtful)
 
 
 def _first(sheet: Sheet, header: Header, role: str) -> list[str]:
@@ -137,7 +139,7 @@ def _ends_by_structure(row: Row, partial: Header, pairs: list[tuple[int, int]]) 
             column = partial.columns[role][0]
             other = next((sum(pair) - column for pair in pairs if column in pair), None)
             return None if other is None else (column, other) if side == 0 else (other, column), True
-    if not pairs:
+    if not (pairs := [pair for pair in pairs if not any(is_rank(row.cells[end]) for end in pair)] or pairs):
         return None, False
     first, second = pairs[0]
     backwards = end_of(row.cells[first], loosely=True) == 1 and end_of(row.cells[second], loosely=True) != 1

@@ -1,7 +1,9 @@
 """What the name of a column suggests, in the commoner languages. Structure decides wherever it can."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from okverify.formats.sources.cells import vocabulary
 
@@ -76,10 +78,26 @@ def is_measure(name: str) -> bool:
     return any(map(_MEASURES.search, words(name)))
 
 
+def is_rank(name: str) -> bool:
+    return not {"rank", "rang", "seq"}.isdisjoint(words(name))
+
+
 def is_no_measure(name: str) -> bool:
     """Routing tools add ranks, bearings and the ends' coordinates, and a GIS the length of the line that it drew."""
-    aside = {"rank", "rang", "seq", "angle", "shape", "x", "y", "lat", "lon", "lng", "long", "latitude", "longitude"}
-    return is_identifier(name) or not aside.isdisjoint(words(name))
+    aside = {"angle", "shape", "x", "y", "lat", "lon", "lng", "long", "latitude", "longitude"}
+    return is_identifier(name) or is_rank(name) or not aside.isdisjoint(words(name))
+
+
+def pattern_of(names: Sequence[str]) -> str | None:
+    """What the names of sites have in common, if they are codes or differ only in a number or a letter."""
+    stems = {re.sub(r"\d+", "\0", name) for name in names}
+    if len(stems) == 1:
+        return re.escape(stems.pop()).replace("\0", r"\d+")
+    shared = itertools.takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    stem = "".join(letters[0] for letters in shared)
+    if len(set(map(len, names))) == 1 and (len(names[0]) - len(stem) == 1 or all(map(str.isupper, names))):
+        return f".{{1,{len(names[0]) + 1}}}" if not stem else f"{re.escape(stem)}.{{1,3}}"
+    return f"{re.escape(stem)}.*" if len(stem) > 3 else None
 
 
 def end_of(name: str, *, loosely: bool = False) -> int | None:
