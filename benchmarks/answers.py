@@ -1,4 +1,4 @@
-"""Measure okverify's answers beside its peers', and write the table of docs/benchmarks.md.
+"""Measure okverify beside its peers, and print the tables of docs/benchmarks.md.
 
 Results are saved as they finish, and a second call measures only what is missing.
 """
@@ -8,31 +8,56 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Collection, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import measuring
+from benchmarks import measuring, tables
+from benchmarks.families import EARLY, LIBRARIES, TOOLS, Family, families
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import Job, Measurement
-from benchmarks.rows import markdown
-from benchmarks.sections import SECTIONS, Row
 
 ROOT = Path(__file__).parents[1]
 BEGIN, END = "<!-- answers: begin -->", "<!-- answers: end -->"
 
 
-def pending(rows: Iterable[Row], results: Mapping[str, Measurement], tools: str, match: str, again: bool) -> list[Job]:
-    jobs = {job.name: job for row in rows for job in row.jobs()}.values()
-    chosen = [
-        job
-        for job in jobs
-        if tools in ("all", "peers" if job.is_peer else "okverify")
-        and re.search(match, job.name)
-        and (again or job.name not in results or results[job.name].failure not in (None, "capped"))
+def pending(
+    chosen: Iterable[Family], results: tables.Results, tools: Collection[str], match: str, again: bool
+) -> list[list[Job]]:
+    """By case, since a certificate is checked after the run that saves it."""
+
+    def wanted(job: Job) -> bool:
+        missing = job.name not in results or results[job.name].failure not in (None, "capped")
+        return (again or missing) and bool(re.search(match, job.name))
+
+    cases = (case for family in chosen for case in family.cases)
+    return [
+        jobs for case in cases if (jobs := [job for tool, job in case.jobs.items() if tool in tools and wanted(job)])
     ]
-    # A certificate is checked after the run that saves it.
-    return sorted(chosen, key=lambda job: job.arguments[1] == "check")
+
+
+def measure_all(cases: Sequence[Sequence[Job]], out: Path, workers: int) -> None:
+    lock, stop, total, done = threading.Lock(), threading.Event(), sum(map(len, cases)), list[Measurement]()
+
+    def measure_case(jobs: Sequence[Job]) -> None:
+        for job in jobs:
+            result = measuring.measure(job, stop)
+            if stop.is_set():
+                return
+            outcome = result.failure or " ".join(str(result.output.get(key, "")) for key in ("cost", "lower_bound"))
+            with lock:
+                measuring.append(out, result)
+                done.append(result)
+                print(f"{len(done)}/{total} {job.name}: {result.seconds:.1f} s, {outcome}", file=sys.stderr)
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            list(pool.map(measure_case, cases))
+        finally:
+            stop.set()
 
 
 def between_markers(page: str, text: str) -> str:
@@ -48,51 +73,62 @@ def machine() -> str:
     model = re.search(r"model name\s*: (.+)", processors.read_text()) if processors.exists() else None
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     installed = {each.name.lower(): each.version for each in metadata.distributions()}
-    versions = [f"{name} {installed[name]}" for name in ("numpy", "scipy", "spopt", "kmedoids") if name in installed]
+    names = "numpy", "scipy", "numba", "highspy", "spopt", "kmedoids"
+    versions = [f"{name} {installed[name]}" for name in names if name in installed]
     return (
         f"Hardware: {model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GB, "
         f"{platform.system()}.\nPython {platform.python_version()}, {', '.join(versions)}."
     )
 
 
-def main() -> None:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.answers", description=__doc__)
+    usual = [tool for tool in TOOLS if tool != EARLY and find_spec(LIBRARIES.get(tool, "okverify"))]
     parser.add_argument("data", type=Path, metavar="DATA_FOLDER", help="the public instances")
-    parser.add_argument("--only", default=",".join(SECTIONS), metavar="SECTION,...", help="of %(default)s")
-    parser.add_argument("--tools", choices=("all", "okverify", "peers"), default="all")
-    parser.add_argument("--match", default="", metavar="REGEX", help="only the runs with such a name")
+    parser.add_argument("--only", metavar="FAMILY,...", help="by default, all")
+    parser.add_argument("--tools", default=",".join(usual), metavar="TOOL,...", help=f"of {', '.join(TOOLS)}")
+    parser.add_argument("--match", default="", metavar="REGEX", help="only the runs with such a FAMILY/CASE/TOOL")
     parser.add_argument("--again", action="store_true", help="measure the chosen runs even if they are saved")
+    parser.add_argument("--workers", type=int, default=1, help="runs at a time; each needs a core of its own")
+    parser.add_argument("--list", action="store_true", help="name the runs that would be measured, and stop")
+    parser.add_argument("--cases", action="store_true", help="print a line for each case, not for each family")
     parser.add_argument("--out", type=Path, default=ROOT / "build/benchmarks/answers.jsonl", help="the raw results")
-    parser.add_argument("--page", type=Path, default=ROOT / "docs/benchmarks.md", help="where the table goes")
-    arguments = parser.parse_args()
-    only = arguments.only.split(",")
-    if unknown := [name for name in only if name not in SECTIONS]:
-        parser.error(f"--only: no section {unknown[0]}; the sections are {', '.join(SECTIONS)}")
+    parser.add_argument("--page", type=Path, help="put the tables of all saved results into this page")
+    return parser
 
-    inputs = Inputs(arguments.data, arguments.out.with_suffix(".files"))
+
+def main(words: Sequence[str] | None = None) -> None:
+    parser = _parser()
+    options = parser.parse_args(words)
+    inputs = Inputs(options.data, options.out.with_suffix(".files"))
     try:
-        between_markers(arguments.page.read_text(), "")
+        if options.page:
+            between_markers(options.page.read_text(), "")
+        if options.workers < 1:
+            raise ValueError("--workers: at least 1")
         inputs.scratch.mkdir(parents=True, exist_ok=True)
-        sections = {name: list(section(inputs)) for name, section in SECTIONS.items()}
-        results = measuring.saved(arguments.out)
-        chosen = [row for name in only for row in sections[name]]
-        jobs = pending(chosen, results, arguments.tools, arguments.match, arguments.again)
+        known = {family.name: family for family in families(inputs)}
+        chosen = [known[name] for name in _among("--only", options.only or ",".join(known), known)]
+        tools = _among("--tools", options.tools, TOOLS)
+        cases = pending(chosen, measuring.saved(options.out), tools, options.match, options.again)
     except (OSError, ValueError, re.error) as error:
         parser.error(str(error))
+    if options.list:
+        print("\n".join(job.name for jobs in cases for job in jobs))
+        return
+    measure_all(cases, options.out, options.workers)
+    results = measuring.saved(options.out)
+    print(tables.page(chosen, results, itemised=options.cases))
+    if options.page:
+        text = f"{tables.page(known.values(), results)}\n\n{machine()}"
+        options.page.write_text(between_markers(options.page.read_text(), text))
 
-    for number, job in enumerate(jobs, 1):
-        results[job.name] = result = measuring.measure(job)
-        measuring.append(arguments.out, result)
-        outcome = result.failure or " ".join(result.output.get(key, "") for key in ("cost", "lower_bound"))
-        print(f"{number}/{len(jobs)} {job.name}: {result.seconds:.1f} s, {outcome}", file=sys.stderr)
 
-    everything = [row for rows in sections.values() for row in rows]
-    table = markdown((row.measure, row.target, row.verdict(results)) for row in everything)
-    print(table)
-    if missing := {job.name for row in everything for job in row.jobs()} - set(results):
-        print(f"{arguments.page} is left as it is until the other {len(missing)} runs are measured.", file=sys.stderr)
-    else:
-        arguments.page.write_text(between_markers(arguments.page.read_text(), f"{table}\n\n{machine()}"))
+def _among(option: str, text: str, known: Collection[str]) -> list[str]:
+    names = list(dict.fromkeys(text.split(",")))
+    if unknown := [name for name in names if name not in known]:
+        raise ValueError(f"{option}: there is no {unknown[0]}; choose from {', '.join(known)}")
+    return names
 
 
 if __name__ == "__main__":

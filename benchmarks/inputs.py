@@ -19,6 +19,20 @@ class Published:
 
 
 @dataclass(frozen=True)
+class Listed:
+    """A row of `targets.csv`."""
+
+    file: Path
+    options: tuple[str, ...]
+    value: Fraction
+    seconds: float | None
+    """What its authors needed for a proof."""
+
+    def option(self, name: str) -> str | None:
+        return self.options[self.options.index(name) + 1] if name in self.options else None
+
+
+@dataclass(frozen=True)
 class Inputs:
     data: Path
     scratch: Path
@@ -39,6 +53,17 @@ class Inputs:
                 row["instance"], row["objective"], int(row["k"]), Fraction(row["value"]), row["status"] == "optimal"
             )
             for row in csv.DictReader((self.data / "published.csv").read_text().splitlines())
+        ]
+
+    def listed(self) -> list[Listed]:
+        return [
+            Listed(
+                self.data / row["file"],
+                tuple(str(self.data / word) if word.endswith(".csv") else word for word in row["options"].split()),
+                Fraction(row["value"]),
+                float(row["seconds"]) if row["seconds"] else None,
+            )
+            for row in csv.DictReader((self.data / "targets.csv").read_text().splitlines())
         ]
 
     def ordered(self, row: Published) -> list[object]:
@@ -75,9 +100,16 @@ class Inputs:
         ]
 
     def points(self, count: int) -> Path:
-        generator = random.Random(count)
-        rows = (f"{point},{generator.randrange(10_000)},{generator.randrange(10_000)}\n" for point in range(count))
+        """Uniform in a square."""
+        draw = random.Random(count).randrange
+        rows = (f"{point},{draw(100_000)},{draw(100_000)}\n" for point in range(count))
         return self._written(f"points{count}.csv", "id,x,y\n" + "".join(rows))
+
+    def places(self, count: int) -> Path:
+        """Uniform in ten degrees of latitude and of longitude."""
+        draw = random.Random(count).uniform
+        rows = (f"{point},{draw(45, 55):.5f},{draw(5, 15):.5f}\n" for point in range(count))
+        return self._written(f"places{count}.csv", "id,lat,lon\n" + "".join(rows))
 
     def _graph(self, number: int) -> tuple[int, int, dict[str, Any]]:
         vertices, _, k, *numbers = map(int, self.pmed(number).read_text().split())

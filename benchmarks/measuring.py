@@ -28,10 +28,6 @@ class Job:
     cap: float
     """Seconds, after which the process is killed."""
 
-    @property
-    def is_peer(self) -> bool:
-        return self.arguments[0] != "okverify"
-
 
 @dataclass(frozen=True)
 class Measurement:
@@ -59,7 +55,8 @@ class Measurement:
         return (cost - Fraction(self.output["lower_bound"])) / cost if cost else Fraction(0)
 
 
-def measure(job: Job) -> Measurement:
+def measure(job: Job, stop: threading.Event | None = None) -> Measurement:
+    """`stop` ends the process from another thread, which Ctrl-C does not reach."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         began = time.monotonic()
         process = subprocess.Popen(
@@ -75,15 +72,20 @@ def measure(job: Job) -> Measurement:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
 
-        timer = threading.Timer(job.cap, kill)
-        timer.start()
+        def watch() -> None:
+            while not ended.wait(0.05):
+                if time.monotonic() - began >= job.cap or (stop and stop.is_set()):
+                    kill()
+
+        ended = threading.Event()
+        threading.Thread(target=watch).start()
         try:
             _, status, usage = os.wait4(process.pid, 0)
         except KeyboardInterrupt:
             kill()
             raise
         finally:
-            timer.cancel()
+            ended.set()
         seconds = time.monotonic() - began
         process.returncode = os.waitstatus_to_exitcode(status)
         megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,63 +1,50 @@
+import threading
 from fractions import Fraction
 
 import pytest
 
-from benchmarks import measuring, rows
+from benchmarks import answers, measuring, tables
 from benchmarks.answers import BEGIN, END, between_markers, pending
+from benchmarks.families import Case, Family, families
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import Job, Measurement
-from benchmarks.sections import SECTIONS, Row
 
 
-def run(cost=100, bound=100, seconds=1.0, megabytes=50.0, failure=None, name="run", skipped=()):
-    output = {"cost": str(cost), "lower_bound": str(bound), "optimal": cost == bound, "skipped": list(skipped)}
-    return Measurement(name, seconds, seconds, megabytes, failure, {} if failure else output)
+def run(cost=100, bound=100, seconds=1.0, failure=None, name="run"):
+    output = {"cost": str(cost), "lower_bound": str(bound), "optimal": cost == bound}
+    return Measurement(name, seconds, seconds, 50.0, failure, {} if failure else output)
 
 
-def test_misses_are_counted_and_named():
-    runs = {"same": run(), "above": run(101), "below": run(99), "dead": run(failure="capped")}
-    values = dict.fromkeys(runs, Fraction(100))
-    verdict = rows.matched(runs, values, 2)
-    assert verdict.met is False and verdict.misses == ("above (+1.00%)", "below (-1.00%)", "dead (capped)")
-    assert rows.matched(runs, values, 2, may_beat=True).met
+def case(name, *tools, **published):
+    return Case(name, {tool: Job(f"{name}/{tool}", (), 1) for tool in tools}, 60, Fraction(100), **published)
 
 
-def test_a_late_proof_is_a_miss():
-    verdict = rows.proven({"a": run(), "b": run(seconds=16), "c": run(bound=98)}, 2, seconds=15)
-    assert verdict.met is False and verdict.misses == ("b (16.0 s)", "c (gap 2.00%)")
+RACE = Family("f", "Title", tuple(case(name, "okverify", "specialist", seconds=3.0) for name in "abc"))
 
 
-def test_gaps():
-    runs = {"a": run(), "b": run(bound=96)}
-    assert rows.mean_gap(runs, Fraction(2, 100)).met and not rows.mean_gap(runs, Fraction(19, 1000)).met
-    assert rows.largest_gap(runs, Fraction(3, 100)).misses == ("b (4.00%)",)
-    assert rows.mean_gap(runs | {"c": run(failure="exit 4")}, Fraction(1)).met is False
+def test_a_family_is_summed_up_and_no_failure_wins():
+    results = {
+        "a/okverify": run(),
+        "b/okverify": run(101, 96, seconds=75),
+        "c/okverify": run(seconds=0.1, failure="exit 4"),
+        "a/specialist": run(seconds=16),
+        "b/specialist": run(99, 99, seconds=15),
+    }
+    assert tables.page([RACE], results).splitlines()[4:] == [
+        "| Title | okverify | 3 | 1 | 1 | 34.98% | 100.00% | 15.3 s |  | 50 MB |",
+        "|  | specialist | 2 | 2 | 2 | 0 | 0 | 15.5 s | 2.0 | 50 MB |",
+        "|  | published | 3 |  |  |  |  | 3.0 s |  |  |",
+    ]
 
 
-def test_speed_is_a_geometric_mean_and_no_failure_wins():
-    rivals = {"a": run(seconds=0.5), "b": run(seconds=72, failure="capped")}
-    verdict = rows.speed({"a": run(), "b": run()}, rivals, 5)
-    assert verdict.met and verdict.measured.startswith("at least 6.0 times") and verdict.misses == ("a (0.50 times)",)
-    assert not rows.speed({"a": run(), "b": run()}, rivals, 1, each=True).met
-    assert not rows.speed({"a": run(), "b": run(failure="exit 4")}, rivals, 5).met
-    assert not rows.speed({"a": run(), "b": run(bound=99)}, rivals, 5, optimal=True).met
-    assert not rows.speed({"a": run()}, {"a": run(seconds=9, failure="exit 1")}, 5).met
+def test_a_case_shows_its_own_time_and_no_gap_as_none():
+    results = {"a/okverify": run(10**7, 10**7 - 1, seconds=75), "a/specialist": run(failure="capped")}
+    lines = tables.page([RACE], results, itemised=True).splitlines()[4:]
+    assert "| < 0.001% | 75 s |" in lines[0] and "no answer in time" in lines[1] and len(lines) == 3
+    assert tables.page([RACE], {}) == ""
 
 
-def test_large_runs():
-    assert rows.checked_at_size(run(), 600, 4096).met
-    assert rows.checked_at_size(run(megabytes=5000, skipped=["x"]), 600, 4096).misses == ("x skipped", "memory")
-    assert rows.near_at_size(run(101), Fraction(100), Fraction(1, 200), 4096).misses == ("cost",)
-
-
-def test_start_up_does_not_hide_growth():
-    verdict = rows.growth(run(), run(seconds=1.25, megabytes=60), run(seconds=51, megabytes=550), 150)
-    assert verdict.misses == ("time",) and verdict.measured.startswith("time 200 times")
-
-
-def test_only_the_table_is_replaced():
-    table = rows.markdown([("m", "t", rows.Verdict("a|b", False, ("x", "y")))])
-    assert table.endswith("| m | t | a\\|b | **no** | x, y |")
+def test_only_the_tables_are_replaced():
     assert between_markers(f"a\n{BEGIN}\nold\n{END}\nz", "new") == f"a\n{BEGIN}\nnew\n{END}\nz"
     with pytest.raises(ValueError, match="needs the lines"):
         between_markers("a", "new")
@@ -65,27 +52,36 @@ def test_only_the_table_is_replaced():
 
 def test_a_second_call_measures_what_is_missing_or_crashed(tmp_path):
     path = tmp_path / "results.jsonl"
-    measuring.append(path, run(name="done"))
-    path.write_text(path.read_text() + '{"name": "cut')
-    measuring.append(path, run(name="crashed", failure="exit 4"))
-    results = measuring.saved(path)
-    assert list(results) == ["done", "crashed"]
-    jobs = {name: Job(name, ("okverify", "run"), 1) for name in ("done", "cut", "crashed")}
-    row = Row("m", "t", rows.proven, (jobs, Job("peer", ("benchmarks.peers", "highs"), 1)))
-    assert [job.name for job in pending([row, row], results, "all", "", False)] == ["cut", "crashed", "peer"]
-    assert [job.name for job in pending([row], results, "peers", "", True)] == ["peer"]
-    assert row.verdict(results) == rows.Verdict("not measured (2 of 4 runs missing)")
+    measuring.append(path, run(name="a/okverify"))
+    path.write_text(path.read_text() + '{"name": "b/okv')
+    measuring.append(path, run(name="c/okverify", failure="exit 4"))
+
+    def names(*choice):
+        return [job.name for jobs in pending([RACE], measuring.saved(path), *choice) for job in jobs]
+
+    assert names(["okverify"], "", False) == ["b/okverify", "c/okverify"]
+    assert names(["okverify", "specialist"], "^a/", True) == ["a/okverify", "a/specialist"]
 
 
-def test_a_process_is_capped_and_its_failure_kept():
-    assert measuring.measure(Job("slow", ("timeit", "import time; time.sleep(60)"), 0.2)).failure == "capped"
+def test_a_process_is_capped_or_stopped_and_its_failure_kept():
+    slow, stop = ("timeit", "import time; time.sleep(60)"), threading.Event()
+    assert measuring.measure(Job("slow", slow, 0.2)).failure == "capped"
+    stop.set()
+    assert measuring.measure(Job("slow", slow, 30), stop).failure.startswith("exit -9")
     assert "No module named" in measuring.measure(Job("absent", ("okverify_absent",), 60)).failure
 
 
-def test_every_row_can_be_judged(data, tmp_path):
-    table = [row for section in SECTIONS.values() for row in section(Inputs(data, tmp_path))]
-    jobs = {job for row in table for job in row.jobs()}
-    assert len({job.name for job in jobs}) == len(jobs)
-    failed = {job.name: run(failure="exit 4") for job in jobs}
-    assert all(row.verdict(failed).met is (False if row.target else None) for row in table)
-    assert all(row.verdict({name: run() for name in failed}).measured for row in table)
+def test_every_family_has_cases_with_names_of_their_own(data, tmp_path):
+    found = families(Inputs(data, tmp_path))
+    names = [job.name for family in found for each in family.cases for job in each.jobs.values()]
+    assert len(set(names)) == len(names) and all(family.cases for family in found)
+    page = tables.page(found, {name: run() for name in names})
+    assert all(family.title in page for family in found)
+
+
+def test_the_command_fills_the_page(data, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(f"{BEGIN}\n{END}")
+    options = "--only", "pmed-center", "--match", "pmed1/", "--workers", 2, "--out", tmp_path / "out.jsonl"
+    answers.main(list(map(str, (data, *options, "--page", page))))
+    assert all(f"| {tool} | 1 | 1 | 1 | 0 | 0 |" in page.read_text() for tool in ("okverify", "specialist"))

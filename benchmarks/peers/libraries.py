@@ -1,23 +1,18 @@
-"""The tools that okverify is compared with, on `median`: `python -m benchmarks.peers PEER FILE [-k N] [--round RULE]`.
+"""`median` with the tools that a user would otherwise reach for."""
 
-Each reads its distances with okverify's reader, so that both sides pay the same for them.
-"""
-
-import argparse
-import json
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from okverify.formats import load
+from benchmarks.peers.spaces import Space
 
 Outcome = tuple[list[int], bool]
 """The open facilities, and whether the peer calls them optimal."""
 
 
-def highs(distances: NDArray[Any], k: int) -> Outcome:
+def textbook(distances: NDArray[Any], k: int) -> Outcome:
     """The textbook model: binary y, continuous x, one row x <= y for each pair. HiGHS keeps its default options."""
     from scipy import optimize, sparse
 
@@ -56,22 +51,15 @@ def fasterpam(distances: NDArray[Any], k: int) -> Outcome:
     return kmedoids.fasterpam(distances, k, random_state=0, n_cpu=1).medoids.tolist(), False
 
 
-PEERS: dict[str, Callable[[NDArray[Any], int], Outcome]] = {"highs": highs, "spopt": spopt, "fasterpam": fasterpam}
+PEERS: dict[str, Callable[[NDArray[Any], int], Outcome]] = {
+    "textbook": textbook,
+    "spopt": spopt,
+    "fasterpam": fasterpam,
+}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("peer", choices=PEERS)
-    parser.add_argument("file")
-    parser.add_argument("-k")
-    parser.add_argument("--round")
-    arguments = parser.parse_args()
-    instance = load(arguments.file, k=arguments.k, round=arguments.round)
-    assert instance.k is not None
-    opened, optimal = PEERS[arguments.peer](instance.distances.values.astype(float), instance.k)
-    cost = sum(instance.distances.values[:, opened].min(axis=1).tolist()) * instance.distances.unit
-    print(json.dumps({"cost": str(cost), "optimal": optimal}))
-
-
-if __name__ == "__main__":
-    main()
+def solve(peer: str, space: Space, k: int) -> tuple[float, float]:
+    """The cost and a lower bound. Demand is not weighed."""
+    opened, optimal = PEERS[peer](space.rows(np.arange(space.clients)), k)
+    cost = float(space.costs(np.array(opened)).sum())
+    return cost, cost * optimal
