@@ -25,11 +25,13 @@ from okverify.strategies.objectives import (
     weights,
 )
 from okverify.strategies.solutions import references
-from okverify.strategies.tiny import few_guesses
+from okverify.strategies.tiny import MOST_LISTED, MOST_TRIED, few_guesses
 from okverify.strategies.towers import towers
 
 ENUMERATED = "enumerated"
 """Campaigns run this family with `--guess enumerate` too."""
+LISTED = "listed"
+"""Of this one they list the guesses, which are too many to run."""
 
 
 _LARGE = {"as_large": True}
@@ -134,7 +136,7 @@ class _Family(NamedTuple):
     name: str
     build: _Builder
     shares: tuple[int, int, int, int, int]
-    """Of 25 examples of the robust, matroid, knapsack, fault-tolerant and general problem."""
+    """Its share of the examples of the robust, matroid, knapsack, fault-tolerant and general problem."""
     sites: int = 1
     clients: int = 1
     """The least room that it needs."""
@@ -167,7 +169,8 @@ _FAMILIES = (
     _Family("headline", _headline, (1, 1, 1, 1, 0)),
     _Family("fine-grid", _fine_grid, (1, 3, 1, 2, 0)),
     _Family("large", _large, (2, 3, 3, 2, 0)),
-    _Family(ENUMERATED, lambda draw, scope: draw(few_guesses(*scope)), (1, 1, 1, 1, 0)),
+    _Family(ENUMERATED, lambda draw, scope: draw(few_guesses(*scope, MOST_TRIED)), (1, 1, 1, 1, 0)),
+    _Family(LISTED, lambda draw, scope: draw(few_guesses(*scope, MOST_LISTED)), (3, 2, 3, 3, 0)),
     _Family("study", lambda draw, scope: draw(studies.studies(scope.metrics())), (0, 0, 0, 0, 9)),
     _Family("large-study", lambda draw, scope: draw(studies.studies(scope.metrics(5, 8))) | _LARGE, (0, 0, 0, 0, 7)),
     _Family(

@@ -157,7 +157,6 @@ def test_only_wide_ranges_depend_on_imported_modules():
 @pytest.mark.parametrize("problem", Problem)
 @pytest.mark.parametrize(("sites", "clients"), [(1, 1), (6, 4), (4, 9)])
 def test_sizes_are_respected(problem, sites, clients):
-    assert len(allotment(problem, 8, 16)) == 25
     for family in set(allotment(problem, sites, clients)):
         for instance in independent(strategies.instances(problem, sites, clients, family=family), 0, 1):
             assert len(instance.facilities) <= sites and len(instance.clients) <= clients

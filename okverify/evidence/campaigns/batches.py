@@ -21,7 +21,7 @@ from okverify.evidence.campaigns.judging import Judge, Variant
 from okverify.evidence.campaigns.pruning import pruned
 from okverify.evidence.campaigns.sampling import INDEPENDENT, Enough, Found, derived_seed, independent, sample
 from okverify.evidence.campaigns.summary import Failure, Origin, Position, Summary
-from okverify.strategies.families import ENUMERATED, allotment, documents
+from okverify.strategies.families import ENUMERATED, LISTED, allotment, documents
 from okverify.strategies.geometry import Document
 from okverify.strategies.solutions import Unbuilt
 
@@ -75,8 +75,11 @@ class Source:
     def _strategy(self, family: str) -> st.SearchStrategy[_Example]:
         return _or_unbuilt(documents(self.problem, self.max_sites, self.max_clients, family=family))
 
-    def _families(self) -> Iterator[str]:
-        return itertools.cycle(allotment(self.problem, self.max_sites, self.max_clients))
+    def _families(self, number: int) -> Iterator[str]:
+        """Each batch goes on where the last one left off."""
+        turns = allotment(self.problem, self.max_sites, self.max_clients)
+        before = (number - number // len(_CYCLE)) * _CYCLE[0]
+        return itertools.islice(itertools.cycle(turns), before % len(turns), None)
 
     def _explore(self, number: int, count: int) -> Iterator[tuple[Origin, _Example]]:
         def stream(family: str, wanted: int) -> Iterator[tuple[Origin, _Example]]:
@@ -86,13 +89,17 @@ class Source:
                 wanted -= len(drawn)
                 yield from ((Origin(family=family, seed=seed, steered=False), example) for example in drawn)
 
-        families = list(itertools.islice(self._families(), count))
+        families = list(itertools.islice(self._families(number), count))
         streams = {family: stream(family, wanted) for family, wanted in Counter(families).items()}
         return (next(streams[family]) for family in families)
 
     def _steer(self, number: int, count: int, visit: Callable[[Summary], None]) -> None:
         # A whole batch of enumerations would take longer than all the rest.
-        families = [name for name in allotment(self.problem, self.max_sites, self.max_clients) if name != ENUMERATED]
+        families = [
+            name
+            for name in allotment(self.problem, self.max_sites, self.max_clients)
+            if name not in (ENUMERATED, LISTED)
+        ]
         family = families[derived_seed(self.seed, self.problem, number) % len(families)]
         counted, stopped = 0, False
 

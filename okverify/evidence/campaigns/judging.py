@@ -35,10 +35,10 @@ from okverify.formats import from_document
 from okverify.runs.refutations import Refutation
 from okverify.runs.results import Result
 from okverify.runs.running import Guess, run
-from okverify.strategies.families import ENUMERATED
+from okverify.strategies.families import ENUMERATED, LISTED
 from okverify.strategies.geometry import Document
 from okverify.strategies.solutions import Unbuilt
-from okverify.strategies.tiny import MOST_GUESSES
+from okverify.strategies.tiny import MOST_TRIED
 
 Variant: TypeAlias = str | Mapping[str, Callable[..., Any]] | None
 
@@ -94,7 +94,7 @@ class Judge:
             return list(_against_brute_force(best, None))
         verdicts = dict(result.verdicts)
         objections = [_Objection(verdict.id, verdict.witness) for verdict in result.violations]
-        if self.origin.family == ENUMERATED and not objections:
+        if self.origin.family in (ENUMERATED, LISTED) and not objections:
             broken, lost = self._enumerated(instance)
             # Most guesses are wrong for every solution, so only what they violate is counted.
             verdicts |= {verdict.id: dataclasses.replace(verdict, tightness=None) for verdict in broken}
@@ -107,13 +107,13 @@ class Judge:
 
     def _enumerated(self, instance: Instance) -> tuple[Sequence[Verdict], Mapping[str, Any] | None]:
         try:
-            result = self._run(instance, "enumerate")
-            return result.violations, None if result.violations else missed(instance, result.records)
+            broken = self._run(instance, "enumerate").violations if self.origin.family == ENUMERATED else ()
+            return broken, missed(instance)
         except (Exception, SystemExit) as fault:
             raise _Enumerating from fault
 
     def _run(self, instance: Instance, guess: Guess) -> Result:
-        result = run(instance, guess=guess, variant=self.variant, time_limit=_SECONDS, max_guesses=MOST_GUESSES)
+        result = run(instance, guess=guess, variant=self.variant, time_limit=_SECONDS, max_guesses=MOST_TRIED)
         if any(isinstance(record, Stopped) for record in result.records) and not result.violations:
             raise TimeoutError(f"the paper's stages did not end within {_SECONDS} seconds")
         return result

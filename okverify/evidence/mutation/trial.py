@@ -24,15 +24,15 @@ from okverify.evidence.mutation.operators import PACKAGES, Mutation, modules, so
 from okverify.evidence.mutation.results import Kind
 from okverify.formats import from_document
 from okverify.runs.running import run
-from okverify.strategies.families import ENUMERATED
+from okverify.strategies.families import ENUMERATED, LISTED
 from okverify.strategies.geometry import Document
-from okverify.strategies.tiny import MOST_GUESSES
 
 _JUDGING = "okverify.evidence.campaigns.judging"
+_GUESSES = "okverify.evidence.campaigns.guesses"
 _RELOADED = (*PACKAGES, "algorithms.stages", "algorithms.pipeline", "okverify.runs", "okverify.evidence.campaigns")
 """The mutated packages, and all that holds on to a part of them."""
-_CPU_SECONDS = 10
-"""For one example: ten times what the slowest needs."""
+_CPU_SECONDS = 6
+"""For one example: some ten times what the slowest needs."""
 _MEMORY = 2**32
 
 
@@ -66,8 +66,9 @@ def _outputs(example: Example) -> list[Any]:
     pipeline, stages = sys.modules["algorithms.pipeline"], sys.modules["algorithms.stages"].Stages()
     instance, metric, control = example.instance, example.metric, Control()
     found = list(pipeline.from_reference(instance, metric, example.best, stages, 0, control))
+    if example.origin.family in (ENUMERATED, LISTED):
+        found += [*sys.modules[_GUESSES].listed(instance, metric), sys.modules[_GUESSES].missed(instance)]
     if example.origin.family == ENUMERATED:
-        found.append(pipeline.count_guesses(instance, metric, MOST_GUESSES))
         for guess in pipeline.guesses(instance, metric):
             found += pipeline.from_guess(instance, metric, guess, stages, 0, control)
     return [*found, pipeline.best_answer(instance, example.best, found, stages)]
