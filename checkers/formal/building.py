@@ -167,15 +167,21 @@ def workshop(report: Report = silent, root: Path = SOURCES) -> Iterator[Workshop
 
 
 @functools.cache
-def _sources_digest() -> str:
+def sources_digest() -> str:
     return _digest(*(part for name, content in _sources(SOURCES).items() for part in (name.encode(), content)))
 
 
 def executable(module: str, report: Report = silent) -> Path:
     """The checker that Extraction/`module`.v extracts."""
-    stored = cache() / f"{module}-{_sources_digest()}.exe"
+    stored = cache() / f"{module}-{sources_digest()}.exe"
     if not stored.exists():
         with workshop(report) as building:
             if not stored.exists():
                 building.link(module).replace(stored)
     return stored
+
+
+def build_checkers(report: Report = silent) -> None:
+    require_coq()
+    for source in sorted((SOURCES / "Extraction").glob("*Checker.v")):
+        executable(source.stem, report)

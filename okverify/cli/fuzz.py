@@ -36,6 +36,7 @@ def fuzz(
     max_clients: Annotated[int, typer.Option(metavar="N", help="The most clients in an example.")] = 16,
     shrink: Annotated[bool, typer.Option("--shrink/--no-shrink", help="Simplify counterexamples.")] = True,
     require_coverage: Annotated[bool, typer.Option("--require-coverage", help="Exit with 1 if a gap is left.")] = False,
+    coq: Annotated[bool, typer.Option("--coq", help="Have the checkers that are proved in Coq judge too.")] = False,
     verbose: Verbose = False,
     json: Json = False,
 ) -> None:
@@ -56,6 +57,7 @@ def fuzz(
             max_sites=max_sites,
             max_clients=max_clients,
             shrink=shrink,
+            coq=coq,
             progress=report,
             notice=notice,
         )

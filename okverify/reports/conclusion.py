@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from okverify.evidence.campaigns.summary import ALL_GUESSES, BRUTE_FORCE
+from okverify.evidence.campaigns.summary import ALL_GUESSES, BRUTE_FORCE, DISAGREEMENT
 from okverify.evidence.errata.display import graded
 from okverify.formats.plain_text import counted
 from okverify.reports.document import Compliance, Conclusion, Source
@@ -99,6 +99,8 @@ def _failures(report: Compliance) -> Iterator[str]:
             yield f"The answer or its bound disagrees with brute force on {where}."
         elif failure.id == ALL_GUESSES:
             yield f"The enumeration leaves out a guess that is right on {where}."
+        elif failure.id.startswith(DISAGREEMENT):
+            yield f"The checkers in Coq and in Python disagree on {where} ({failure.id})."
         else:
             yield f"{failure.id} is violated on {where}."
     for id in report.mutation.unexplained if report.mutation else ():

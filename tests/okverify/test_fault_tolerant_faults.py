@@ -23,6 +23,7 @@ CAUGHT_BY = {
     "threshold-at-the-longest": "theorem-9.rounding",
     "positions-too-sparse": "lemma-10.bounds",
     "thresholds-not-raised": "lemma-11.thresholds",
+    "thresholds-all-the-longest": "theorem-12.thresholds",
     "no-truncated-rows": "lp.feasible",
     "even-relaxation": "lp.optimal",
     "units-farthest-first": "lemma-27.units",

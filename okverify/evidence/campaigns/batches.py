@@ -54,6 +54,7 @@ class Source:
     variant: Variant = None
     max_sites: int = 8
     max_clients: int = 16
+    coq: bool = False
 
     def examples(self, number: int, count: int, visit: Callable[[Summary], None]) -> None:
         """Judge the first `count` examples of a batch, until `visit` raises `Enough`."""
@@ -62,7 +63,7 @@ class Source:
                 self._steer(number, count, visit)
             else:
                 for place, (origin, example) in enumerate(self._explore(number, count)):
-                    visit(Judge(self.variant, origin)(example, (number, place)))
+                    visit(self._judge(origin)(example, (number, place)))
         except Enough:
             pass
 
@@ -71,6 +72,9 @@ class Source:
         for number in itertools.takewhile(lambda number: size(number, examples), itertools.count()):
             if not _steers(number):
                 yield from self._explore(number, size(number, examples))
+
+    def _judge(self, origin: Origin) -> Judge:
+        return Judge(self.variant, origin, self.coq)
 
     def _strategy(self, family: str) -> st.SearchStrategy[_Example]:
         return _or_unbuilt(documents(self.problem, self.max_sites, self.max_clients, family=family))
@@ -115,14 +119,14 @@ class Source:
 
         for attempt in itertools.count():
             origin = Origin(family=family, seed=derived_seed(self.seed, self.problem, number, attempt), steered=True)
-            climb = _Climb(Judge(self.variant, origin), lambda: (number, counted), tell)
+            climb = _Climb(self._judge(origin), lambda: (number, counted), tell)
             sample(self._strategy(family), origin.seed, climb, steered=True)
             if stopped:
                 return
 
     def shrink(self, failure: Failure) -> Failure:
         """A simpler instance that fails alike, as far as a bounded number of runs finds one."""
-        judge, best, runs = Judge(self.variant, failure.origin), self._redrawn(failure), 0
+        judge, best, runs = self._judge(failure.origin), self._redrawn(failure), 0
 
         def still_fails(document: Document) -> bool:
             nonlocal best, runs
@@ -138,7 +142,7 @@ class Source:
 
     def _redrawn(self, failure: Failure) -> Failure:
         """Repeat the run that found a failure, and this time let Hypothesis shrink it."""
-        origin, judge = failure.origin, Judge(self.variant, failure.origin)
+        origin, judge = failure.origin, self._judge(failure.origin)
         climb = _Climb(judge, lambda: failure.position, lambda _: None)
         best, runs = failure, 0
         known: dict[str, Failure | None] = {}

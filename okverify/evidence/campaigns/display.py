@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from algorithms.model.instance import Problem
 from algorithms.model.numbers import ONE, Q
-from okverify.evidence.campaigns.summary import ENOUGH, Campaign, ClaimCounts, Failure, Ratios, Summary
+from okverify.evidence.campaigns.summary import DISAGREEMENT, ENOUGH, Campaign, ClaimCounts, Failure, Ratios, Summary
 from okverify.formats.plain_text import counted, printable, rounded, table
 
 _TIGHTEST = 4
@@ -47,6 +47,9 @@ def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
         yield "Crashes", counted(summary.crashed, "example")
     if summary.infeasible:
         yield "No solution", counted(summary.infeasible, "example")
+    for id, said in (summary.coq or {}).items():
+        unknown = f", {said.unknown:,} without an answer" if said.unknown else ""
+        yield f"Coq: {id}", f"{said.accepted:,} accepted, {said.refuted:,} refuted, {said.skipped:,} skipped{unknown}"
     branches = sorted(summary.branches.items(), key=lambda branch: branch[1])
     reached = f"{len(branches)} of {len(branches) + len(gaps.branches)} reached"
     listed = ", ".join(f"{name} ({count:,})" for name, count in (branches if verbose else branches[:2]))
@@ -88,6 +91,8 @@ def _ratio(label: str, ratios: Ratios) -> Iterator[tuple[str, str]]:
 
 def _failure(problem: Problem, failure: Failure, variant: str | None) -> Iterator[str]:
     what = f"{failure.id} is violated" if failure.kind == "violation" else f"a crash ({failure.id})"
+    if disputed := failure.id.startswith(DISAGREEMENT):
+        what = f"Coq and Python disagree ({failure.id})"
     yield f"{problem}: {what} in {counted(failure.examples, 'example')}"
     instance = failure.instance
     size = f"{counted(len(instance['facilities']), 'site')}, {counted(len(instance['clients']), 'client')}"
@@ -97,14 +102,18 @@ def _failure(problem: Problem, failure: Failure, variant: str | None) -> Iterato
     )
     if failure.file:
         replay = ["okverify", "run", failure.file, *failure.options(variant)]
-        yield f"  replay: {printable(shlex.join(replay))}"
+        check = " --certificate disputed.json && okverify check disputed.json --coq" if disputed else ""
+        yield f"  replay: {printable(shlex.join(replay))}{check}"
 
 
 def _conclusion(campaign: Campaign) -> str:
     examples = sum(summary.examples for summary in campaign.problems.values())
-    violations = sum(failure.kind == "violation" for failure in campaign.failures)
+    disputes = sum(failure.id.startswith(DISAGREEMENT) for failure in campaign.failures)
+    violations = sum(failure.kind == "violation" for failure in campaign.failures) - disputes
     crashes = sum(summary.crashed for summary in campaign.problems.values())
     found = f"{counted(violations, 'claim')} violated" if violations else "no violation"
+    if campaign.settings.coq:
+        found += f", {counted(disputes, 'disagreement') if disputes else 'no disagreement'} with Coq"
     if crashes:
         found += f", {crashes:,} crashed"
     gaps = ", with gaps" if any(summary.gaps for summary in campaign.problems.values()) else " and no gap"

@@ -17,12 +17,16 @@ from algorithms.model.numbers import ONE, Q, text
 from algorithms.model.records import Record, Reference, Rounding, Stopped
 from checkers import catalogue
 from checkers.auditor import audit
+from checkers.formal import judging as extracted
+from checkers.formal.extracted import Opinion
 from checkers.verdicts import Verdict
+from okverify.evidence.campaigns import second_opinions
 from okverify.evidence.campaigns.brute_force import Optimum, optimum
 from okverify.evidence.campaigns.guesses import missed
 from okverify.evidence.campaigns.summary import (
     ALL_GUESSES,
     BRUTE_FORCE,
+    DISAGREEMENT,
     ClaimCounts,
     Extreme,
     Failure,
@@ -60,6 +64,7 @@ class _Enumerating(Exception):
 class Judge:
     variant: Variant
     origin: Origin
+    coq: bool = False
 
     def __call__(self, example: Document | Unbuilt, position: Position) -> Summary:
         summary = Summary(examples=1, families={self.origin.family: 1})
@@ -91,24 +96,40 @@ class Judge:
         except InfeasibleError as refusal:
             summary.infeasible = 1
             _count(summary, _without_a_solution(instance, refusal), (), document, position)
-            return list(_against_brute_force(best, None))
+            proofs = [refusal.proof] if isinstance(refusal, Refutation) else []
+            return [*_against_brute_force(best, None), *self._with_coq(summary, instance, proofs, ())]
         verdicts = dict(result.verdicts)
         objections = [_Objection(verdict.id, verdict.witness) for verdict in result.violations]
         if self.origin.family in (ENUMERATED, LISTED) and not objections:
-            broken, lost = self._enumerated(instance)
+            broken, lost, disputes = self._enumerated(instance)
             # Most guesses are wrong for every solution, so only what they violate is counted.
             verdicts |= {verdict.id: dataclasses.replace(verdict, tightness=None) for verdict in broken}
             objections += [_Objection(verdict.id, verdict.witness, "enumerate") for verdict in broken]
             objections += [_Objection(ALL_GUESSES, lost, "enumerate")] if lost else []
+            objections += [dispute._replace(guess="enumerate") for dispute in disputes]
         _count(summary, verdicts.values(), result.branches, document, position)
         if "start" not in document:
             _measure_ratios(summary, result.records, best.cost if best else None, document, position)
-        return [*objections, *_against_brute_force(best, result)]
+        objections += self._with_coq(summary, instance, result.records, result.violations)
+        # An example fails once under each id, though both of its runs may.
+        return list({each.id: each for each in (*objections, *_against_brute_force(best, result))}.values())
 
-    def _enumerated(self, instance: Instance) -> tuple[Sequence[Verdict], Mapping[str, Any] | None]:
+    def _with_coq(
+        self, summary: Summary, instance: Instance, records: Sequence[Record], violations: Sequence[Verdict]
+    ) -> list[_Objection]:
+        if not self.coq:
+            return []
+        opinions = extracted.judge(instance, records)
+        summary.coq = second_opinions.counted(opinions)
+        return list(map(_dispute, second_opinions.disputed(opinions, violations)))
+
+    def _enumerated(self, instance: Instance) -> tuple[Sequence[Verdict], Mapping[str, Any] | None, list[_Objection]]:
         try:
-            broken = self._run(instance, "enumerate").violations if self.origin.family == ENUMERATED else ()
-            return broken, missed(instance)
+            if self.origin.family != ENUMERATED:
+                return (), missed(instance), []
+            result = self._run(instance, "enumerate")
+            disputes = self._with_coq(Summary(), instance, result.records, result.violations)
+            return result.violations, missed(instance), disputes
         except (Exception, SystemExit) as fault:
             raise _Enumerating from fault
 
@@ -117,6 +138,10 @@ class Judge:
         if any(isinstance(record, Stopped) for record in result.records) and not result.violations:
             raise TimeoutError(f"the paper's stages did not end within {_SECONDS} seconds")
         return result
+
+
+def _dispute(opinion: Opinion) -> _Objection:
+    return _Objection(DISAGREEMENT + opinion.id, {"python": "accepted", "coq": f"{opinion.status}: {opinion.detail}"})
 
 
 def _without_a_solution(instance: Instance, refusal: InfeasibleError) -> list[Verdict]:

@@ -19,6 +19,7 @@ from algorithms.control import Control, Interrupted
 from algorithms.model.errors import InputError
 from algorithms.model.instance import PAPER, Problem
 from checkers import catalogue
+from checkers.formal.building import build_checkers
 from okverify.evidence.campaigns.batches import Source, run_batch, size
 from okverify.evidence.campaigns.judging import Variant
 from okverify.evidence.campaigns.sampling import Enough
@@ -44,13 +45,15 @@ class _Order(NamedTuple):
 
 
 def _work(order: _Order) -> tuple[Problem, int, Summary]:
-    if (own := versions(None)) != order.versions:
+    if (own := versions(None, coq=order.source.coq)) != order.versions:
         differing = ", ".join(
             f"{key} {own[key]}, not {want}" for key, want in order.versions.items() if own[key] != want
         )
         raise InputError(f"a worker runs other code ({differing}): install the same okverify on all machines")
-    # A worker may lack the variant's module.
+    # A worker may lack the variant's module, or Coq.
     stages_for(order.source.variant)
+    if order.source.coq:
+        build_checkers()
     return order.source.problem, order.number, run_batch(order.source, order.number, order.examples, order.seconds)
 
 
@@ -144,6 +147,7 @@ class _Ledger:
 
     def orders(self, control: Control) -> Iterator[_Order]:
         """Round by round, so that the problems share the time."""
+        ours = versions(None, coq=bool(self.settings.coq))
         for number in itertools.count():
             count = size(number, self.examples)
             if not count or (number and control.expired()):
@@ -151,7 +155,7 @@ class _Ledger:
             waiting = [problem for problem in self.sources if (problem, number) not in self.counted]
             for place, problem in enumerate(waiting):
                 seconds = control.remaining() / (len(waiting) - place)
-                yield _Order(self.sources[problem], number, count, seconds, versions(None))
+                yield _Order(self.sources[problem], number, count, seconds, ours)
 
     def count(self, pool: Executor, control: Control, recall: Callable[[], None]) -> None:
         self.report()
@@ -220,6 +224,7 @@ def run_campaign(
     max_sites: int = 8,
     max_clients: int = 16,
     shrink: bool = True,
+    coq: bool = False,
     progress: Callable[[str], None] = lambda _: None,
     notice: Callable[[str], None] = lambda _: None,
 ) -> Campaign:
@@ -243,16 +248,20 @@ def run_campaign(
             raise InputError(f"the variant cannot be sent to workers ({fault}): name it as module:object") from None
     if examples is None and seconds is None:
         examples = DEFAULT_EXAMPLES
-    control = Control(seconds)
     settings = Settings(
         problems=_problems(problems),
         seed=seed,
-        versions=versions(variant),
+        versions=versions(variant, coq=coq),
         variant=variant if variant is None or isinstance(variant, str) else f"<{', '.join(sorted(variant))}>",
         max_sites=max_sites,
         max_clients=max_clients,
+        coq=coq or msgspec.UNSET,
     )
-    sources = {problem: Source(problem, seed, variant, max_sites, max_clients) for problem in settings.problems}
+    if coq:
+        # Before the clock starts, and where a fault of the tools is not taken for an example's crash.
+        build_checkers(progress)
+    control = Control(seconds)
+    sources = {problem: Source(problem, seed, variant, max_sites, max_clients, coq) for problem in settings.problems}
     ledger = _Ledger(settings, sources, examples, Folder(None if out is None else Path(out), settings), progress)
     ledger.resume(notice)
     complete = False

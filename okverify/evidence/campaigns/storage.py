@@ -61,6 +61,9 @@ def _flaws(summary: Summary) -> Iterator[str]:
             yield f"{claim.id} has {counted} verdicts, but {judged} examples were checked"
         if claim.violated != failed.get(claim.id, 0):
             yield f"{claim.id} is violated {claim.violated} times, but the failures say {failed.get(claim.id, 0)}"
+    for id, opinions in (summary.coq or {}).items():
+        if (given := sum(msgspec.structs.astuple(opinions))) != judged:
+            yield f"the extracted checker {id} has {given} opinions, but {judged} examples were checked"
     if summary.crashed != sum(failure.examples for failure in summary.failures if failure.kind == "crash"):
         yield f"{summary.crashed} examples crashed, but the failures say otherwise"
     for failure in summary.failures:
@@ -158,5 +161,6 @@ class Folder:
 
 def _flat(settings: Settings) -> dict[str, str]:
     flat = {"--problem": " ".join(settings.problems), "--seed": settings.seed, "--variant": settings.variant or "none"}
-    flat |= {"--max-sites": settings.max_sites, "--max-clients": settings.max_clients, **settings.versions}
+    flat |= {"--max-sites": settings.max_sites, "--max-clients": settings.max_clients}
+    flat |= {"--coq": "on" if settings.coq else "off", **settings.versions}
     return {key: str(value) for key, value in flat.items()}

@@ -26,6 +26,8 @@ BRUTE_FORCE = "brute-force"
 """Stands for a claim's id where a run disagrees with the optimum over all solutions."""
 ALL_GUESSES = "all-guesses"
 """Likewise, where an enumeration leaves out the guess that is right for some solution."""
+DISAGREEMENT = "coq."
+"""Likewise, with the id of an extracted checker after it, where that does not accept what Python accepts."""
 
 
 class _Part(msgspec.Struct, forbid_unknown_fields=True):
@@ -87,6 +89,18 @@ class Ratios(_Part, kw_only=True):
         self.maximum = _larger(self.maximum, other.maximum)
 
 
+class Opinions(_Part, kw_only=True):
+    """What one extracted checker said."""
+
+    accepted: Count = 0
+    refuted: Count = 0
+    skipped: Count = 0
+    unknown: Count = 0
+
+    def __add__(self, other: "Opinions") -> "Opinions":
+        return Opinions(**{name: getattr(self, name) + getattr(other, name) for name in self.__struct_fields__})
+
+
 class Origin(_Part, kw_only=True):
     """The run of Hypothesis that drew an example. Shrinking repeats it."""
 
@@ -143,6 +157,8 @@ class Summary(_Part, kw_only=True):
     """With brute force."""
     infeasible: Count | msgspec.UnsetType = msgspec.UNSET
     """General studies that were found to have no solution. Absent if none was."""
+    coq: dict[str, Opinions] | msgspec.UnsetType = msgspec.UNSET
+    """By extracted checker. Absent without `--coq`."""
     claims: list[ClaimCounts] = []
     statements: dict[str, Count] = {}
     branches: dict[str, Count] = {}
@@ -160,6 +176,9 @@ class Summary(_Part, kw_only=True):
         self.crashed += other.crashed
         self.compared += other.compared
         self.infeasible = (self.infeasible or 0) + (other.infeasible or 0) or msgspec.UNSET
+        if other.coq:
+            ours, theirs = self.coq or {}, other.coq
+            self.coq = {id: ours.get(id, Opinions()) + theirs.get(id, Opinions()) for id in sorted(ours | theirs)}
         claims = {claim.id: claim for claim in self.claims}
         for claim in other.claims:
             if claim.id not in claims:
@@ -189,6 +208,7 @@ class Settings(_Part, kw_only=True):
     max_clients: Count
     versions: dict[str, str]
     """Of okverify and the libraries that matter, and under `source` a digest of the code under test."""
+    coq: Literal[True] | msgspec.UnsetType = msgspec.UNSET
 
 
 FORMAT = "okverify-campaign/1"

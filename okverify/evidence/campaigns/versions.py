@@ -6,6 +6,7 @@ import inspect
 from importlib import metadata
 from pathlib import Path
 
+from checkers.formal.building import sources_digest
 from okverify.evidence.campaigns.judging import Variant
 from okverify.runs.fingerprint import source_digest, source_text
 from okverify.runs.variants import replacements
@@ -23,9 +24,9 @@ def _own_source() -> bytes:
     return source_digest(*_PACKAGES).encode()
 
 
-def versions(variant: Variant) -> dict[str, str]:
+def versions(variant: Variant, *, coq: bool = False) -> dict[str, str]:
     """The releases, and a digest of okverify's source and of the files that define the variant's stages."""
-    digest = hashlib.sha256(_own_source())
+    digest = hashlib.sha256(_own_source() + (sources_digest().encode() if coq else b""))
     for _, replacement in sorted(replacements(variant or {}).items()):
         function = getattr(replacement, "func", replacement)
         if inspect.isfunction(function):
