@@ -7,7 +7,7 @@ from typing import TypeAlias
 from algorithms.control import Control
 from algorithms.model.fault_tolerant import Bundling, Cut, Piece, UnitVolumes
 from algorithms.model.geometry import Metric
-from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.numbers import Q, over_one_denominator
 
 Priority: TypeAlias = Callable[[int], int]
 Reuse: TypeAlias = Callable[[Sequence[int | None]], int | None]
@@ -26,39 +26,40 @@ def bundle_to_reuse(holders: Sequence[int | None]) -> int | None:
 class _Pool:
     def __init__(self, metric: Metric, split: UnitVolumes) -> None:
         self.metric, self.split = metric, split
-        self.copies = list(split.copies)
-        self.parts = [[copy] for copy in range(len(self.copies))]
+        self.facilities = [copy.facility for copy in split.copies]
+        self.volumes, self.one = over_one_denominator([copy.volume for copy in split.copies])
+        self.parts = [[copy] for copy in range(len(split.copies))]
         """What has become of each copy that the units name. The entries of later copies are shared with theirs."""
-        self.holder: list[int | None] = [None] * len(self.copies)
+        self.holder: list[int | None] = [None] * len(split.copies)
         self.cuts: list[Cut] = []
         self.bundles: list[tuple[int, ...]] = []
         self.queues: list[list[int]] = [[] for _ in split.units]
 
-    def nearest(self, client: int) -> tuple[list[int], Q]:
+    def nearest(self, client: int) -> tuple[list[int], int]:
         """The nearest unit of F'_j, and the volume by which its last copy is too large."""
-        taken, missing, queue = [], ONE, set(self.queues[client])
+        taken, missing, queue = [], self.one, set(self.queues[client])
         for copy in (part for unit in self.split.units[client] for whole in unit for part in self.parts[whole]):
             if self.holder[copy] not in queue:
                 taken.append(copy)
-                missing -= self.copies[copy].volume
+                missing -= self.volumes[copy]
                 if missing <= 0:
                     break
-        return taken, max(ZERO, -missing)
+        return taken, max(0, -missing)
 
     def radius(self, client: int) -> int:
         taken, _ = self.nearest(client)
-        return int(self.metric.service[client, self.copies[taken[-1]].facility]) if taken else 0
+        return int(self.metric.service[client, self.facilities[taken[-1]]]) if taken else 0
 
-    def new_bundle(self, taken: Sequence[int], surplus: Q) -> int:
+    def new_bundle(self, taken: Sequence[int], surplus: int) -> int:
         if surplus:
             last = taken[-1]
-            facility, volume = self.copies[last].facility, self.copies[last].volume
-            self.parts[last].append(len(self.copies))
+            self.parts[last].append(len(self.volumes))
             self.parts.append(self.parts[last])
-            self.copies[last] = Piece(facility, volume - surplus)
-            self.copies.append(Piece(facility, surplus))
+            self.volumes[last] -= surplus
+            self.volumes.append(surplus)
+            self.facilities.append(self.facilities[last])
             self.holder.append(None)
-            self.cuts.append(Cut(last, surplus))
+            self.cuts.append(Cut(last, Q(surplus, self.one)))
         for copy in taken:
             self.holder[copy] = len(self.bundles)
         self.bundles.append(tuple(sorted(taken)))

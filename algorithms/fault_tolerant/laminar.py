@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from algorithms.model.fault_tolerant import Filtering, LaminarFamily, UnitVolumes
 from algorithms.model.geometry import Metric
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import Q, over_one_denominator
 
 DANGER = 45
 CONFLICT = 6
@@ -27,9 +27,10 @@ class Spread(NamedTuple):
 
 def spreads(metric: Metric, split: UnitVolumes) -> list[Spread]:
     found = []
+    volumes, one = over_one_denominator([copy.volume for copy in split.copies])
     for row, units in zip(metric.service[:, [copy.facility for copy in split.copies]], split.units, strict=True):
         lengths = row.tolist()
-        averages = (sum((split.copies[copy].volume * lengths[copy] for copy in unit), ZERO) for unit in units)
+        averages = (Q(sum(volumes[copy] * lengths[copy] for copy in unit), one) for unit in units)
         found.append(Spread(tuple(averages), max(lengths[copy] for copy in units[-1])))
     return found
 

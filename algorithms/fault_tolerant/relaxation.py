@@ -18,7 +18,7 @@ from algorithms.fault_tolerant.thresholds import Term
 from algorithms.model.fault_tolerant import Prices, ThresholdPoint
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.numbers import ONE, ZERO, Q, over_one_denominator
 from algorithms.model.program import Program, Row, Vertex
 
 _FLOAT_SLACK = 1e-8
@@ -42,21 +42,26 @@ class _Served:
     def __init__(self, instance: Instance, metric: Metric, y: NDArray[Any], slack: float = 0) -> None:
         support = np.flatnonzero(y > 0)
         order = np.argsort(metric.service[:, support], axis=1, kind="stable")
-        needs = np.array([[instance.requirement(client)] for client in range(len(order))], dtype=y.dtype)
-        volumes = y[support][order]
-        missing = needs - np.cumsum(volumes, axis=1)
-        last = np.minimum((missing > slack).sum(axis=1), len(support) - 1)
-        depth = last.max() + 1
-        self.lengths = np.take_along_axis(metric.service[:, support], order[:, :depth], axis=1)
+        self._exact = y.dtype == object
+        shares, self._one = over_one_denominator(list(map(Q, y[support]))) if self._exact else (y[support], 1)
+        volumes = np.array(shares, y.dtype)
+        missing = np.array([instance.requirement(client) * self._one for client in range(len(order))], y.dtype)
+        last, taken = np.zeros(len(order), np.intp), []
+        for depth, column in enumerate(order.T):
+            last[missing > slack] = depth
+            taken.append(np.minimum(volumes[column], missing))
+            missing = missing - taken[-1]
+            if not (missing > slack).any():
+                break
+        self.lengths = np.take_along_axis(metric.service[:, support], order[:, : len(taken)], axis=1)
         self.radii: list[int] = self.lengths[np.arange(len(last)), last].tolist()
-        shares = np.maximum(volumes[:, :depth] + np.minimum(missing[:, :depth], 0), 0)
         lengths = np.minimum(self.lengths, _LARGEST_FLOAT) if slack and self.lengths.dtype == object else self.lengths
-        self.paid = shares * lengths.astype(y.dtype)
+        self._paid = np.stack(taken, axis=1) * lengths.astype(y.dtype)
 
     def costs(self, shortest: int = 0) -> NDArray[Any]:
         """By client, without the distances below this one."""
-        costs: NDArray[Any] = np.where(self.lengths >= shortest, self.paid, 0).sum(axis=1)
-        return costs
+        costs: NDArray[Any] = np.where(self.lengths >= shortest, self._paid, 0).sum(axis=1)
+        return np.array([Q(cost, self._one) for cost in costs], object) if self._exact else costs
 
     def limits(self, terms: Sequence[Term]) -> list[Any]:
         """The least R_l."""

@@ -7,7 +7,7 @@ import numpy as np
 from algorithms.iterative.setting import Served, Setting, scaled_down
 from algorithms.model.instance import Problem
 from algorithms.model.iterative import Preselection
-from algorithms.model.numbers import Integers
+from algorithms.model.numbers import Integers, distinct
 
 
 def robust_radii(setting: Setting, sparse: Preselection) -> dict[int, int]:
@@ -21,7 +21,7 @@ def robust_radii(setting: Setting, sparse: Preselection) -> dict[int, int]:
     metric, parameters, clients = setting.metric, setting.instance.parameters, list(sparse.clients)
     if not clients:
         return {}
-    distances = np.union1d(metric.service[clients], [0])
+    distances = distinct(np.append(metric.service[clients], 0))
     places = [metric.clients[client] for client in clients]
     table = metric.table[np.ix_(sorted({*metric.facilities, *places}), places)]
     # The first step whose ball around a point holds a client.

@@ -1,8 +1,10 @@
 """Exact numbers and their text."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import gmpy2
+import numpy as np
 from numpy.typing import NDArray
 
 Q = gmpy2.mpq
@@ -16,6 +18,20 @@ SMALL = 2**60
 
 ZERO = Q(0)
 ONE = Q(1)
+
+
+def over_one_denominator(values: Sequence[Q]) -> tuple[list[int], int]:
+    """The numerators, and that denominator. Long rationals spend nearly all the time of a sum on cancelling."""
+    denominator = gmpy2.lcm(1, *{value.denominator for value in values})
+    return [value.numerator * (denominator // value.denominator) for value in values], denominator
+
+
+def distinct(values: Integers) -> Integers:
+    """Rising. `np.unique` hashes them, which on millions of different values takes ten times as long."""
+    rising = np.sort(values, axis=None)
+    first = np.ones(len(rising), bool)
+    first[1:] = rising[1:] != rising[:-1]
+    return rising[first]
 
 
 def text(value: Q | int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
 from algorithms.model.iterative import Reduction
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ZERO, Q, distinct
 from algorithms.reduction.faithful import interval_end, raise_weights
 from algorithms.reduction.grid import grid_for
 
@@ -22,7 +22,7 @@ class Candidates:
         self._grid = grid_for(self._epsilon)
         self.nearest: list[int] = sorted(metric.service.min(axis=1).tolist())
         """The least that each client can cost, in rising order."""
-        self._distances = np.unique(metric.service)
+        self._distances = distinct(metric.service)
         self._first = int(np.searchsorted(self._distances, self.nearest[self._served - 1]))
         raised = raise_weights(instance.weights, self._epsilon)
         self._least, self._top, self._lower = raised[-1], ZERO, range(0)

@@ -1,13 +1,15 @@
 """The units of volume, the bundles and Lemma 27."""
 
+import bisect
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from algorithms.model.fault_tolerant import Bundling, ThresholdPoint, UnitVolumes
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ZERO, Q, over_one_denominator
 from checkers.constants import BUNDLE_FACTOR
 from checkers.fault_tolerant.relaxation import Assignment
 from checkers.findings import Finding, Reached, at_most, equal, require
@@ -20,17 +22,30 @@ class Unit:
     """F_{j,p}, as its client sees it."""
 
     copies: frozenset[int]
-    volumes: dict[int, Q]
-    """By distance."""
-    nearest: int
-    """dmin^p."""
-    radius: int
-    """dmax^p."""
-    average: Q
-    """dav^p."""
+    volume: Q
+    lengths: list[int]
+    """The distances at which it has volume, rising."""
+    tails: list[int]
+    """What is paid at each of those distances and beyond, and then 0. They are numerators over `denominator`."""
+    denominator: int
+
+    @property
+    def nearest(self) -> int:
+        """dmin^p."""
+        return self.lengths[0]
+
+    @property
+    def radius(self) -> int:
+        """dmax^p."""
+        return self.lengths[-1]
+
+    @cached_property
+    def average(self) -> Q:
+        """dav^p."""
+        return Q(self.tails[0], self.denominator)
 
     def truncated(self, threshold: Q) -> Q:
-        return sum((volume * length for length, volume in self.volumes.items() if length >= threshold), ZERO)
+        return Q(self.tails[bisect.bisect_left(self.lengths, threshold)], self.denominator)
 
 
 @dataclass(frozen=True)
@@ -55,16 +70,23 @@ class Copies:
     origin: list[int]
     """The copy that stands for each in the units."""
 
+    @cached_property
+    def shares(self) -> tuple[list[int], int]:
+        return over_one_denominator(self.volume)
+
 
 @view(on=UnitVolumes, problems=FAULT_TOLERANT)
 def measured_units(metric: Metric, split: UnitVolumes) -> Units:
+    shares, denominator = over_one_denominator([copy.volume for copy in split.copies])
+
     def measure(lengths: list[int], copies: tuple[int, ...]) -> Unit:
         pulse()
-        volumes: dict[int, Q] = {}
+        volumes: dict[int, int] = {}
         for copy in copies:
-            volumes[lengths[copy]] = volumes.get(lengths[copy], ZERO) + split.copies[copy].volume
-        average = sum((volume * length for length, volume in volumes.items()), ZERO)
-        return Unit(frozenset(copies), volumes, min(volumes), max(volumes), average)
+            volumes[lengths[copy]] = volumes.get(lengths[copy], 0) + shares[copy]
+        rising = sorted(volumes)
+        tails = list(itertools.accumulate((volumes[length] * length for length in reversed(rising)), initial=0))
+        return Unit(frozenset(copies), Q(sum(volumes.values()), denominator), rising, tails[::-1], denominator)
 
     rows = (row.tolist() for row in metric.service[:, [copy.facility for copy in split.copies]])
     return Units([[measure(row, unit) for unit in units] for row, units in zip(rows, split.units, strict=True)])
@@ -100,7 +122,7 @@ def units_are_the_nearest(
         listed = list(itertools.chain(*split.units[client]))
         yield require(len(listed) == len(set(listed)), "disjoint units", client=client)
         for rank, unit in enumerate(own, 1):
-            yield equal(sum(unit.volumes.values(), ZERO), 1, client=client, unit=rank, quantity="volume")
+            yield equal(unit.volume, 1, client=client, unit=rank, quantity="volume")
         ordered = all(inner.radius <= outer.nearest for inner, outer in itertools.pairwise(own))
         yield require(ordered, "the nearest unit first", client=client)
         # Only the nearest volume is this cheap.

@@ -59,7 +59,7 @@ def excess_has_a_smaller_mean(units: Units, outcomes: Outcomes) -> Iterator[Find
 def _excesses(units: Units, outcomes: Outcomes, threshold_factor: Q, expectation_factor: Q) -> Iterator[Finding]:
     for client, costs in enumerate(zip(*outcomes.costs, strict=True)):
         base, dearest, own = BUNDLE_FACTOR * units.cost(client), max(costs), units.of[client]
-        for threshold in sorted({0}.union(*(unit.volumes for unit in own))):
+        for threshold in sorted({0}.union(*(unit.lengths for unit in own))):
             free = base + threshold_factor * threshold
             # The smallest X_j that will do. The distances are integers, so d > T is d >= T + 1.
             excess = outcomes.mean([max(ZERO, cost - free) for cost in costs]) if dearest > free else ZERO
@@ -138,23 +138,21 @@ def _marked(own: list[Unit], leader: Leader, distance: int, threshold: Q) -> Cha
 
 def _charges(metric: Metric, client: int, own: list[Unit], leader: Leader | None) -> Iterator[tuple[Q, str, Charge]]:
     """The charge at each breakpoint, and the one that holds from just above it to the next."""
-    breakpoints = {ZERO, *map(Q, own[-1].volumes)}
+    breakpoints = {ZERO, *map(Q, own[-1].lengths)}
     distance = apart(metric, client, leader.client) if leader else 0
     if leader and leader.client == client:
         breakpoints.add(leader.ball)
     elif leader:
-        breakpoints |= {Q(length) for unit in own for length in unit.volumes}
-        breakpoints |= {distance / ALPHA, leader.ball / BETA, *(length / BETA for length in leader.last.volumes)}
+        breakpoints |= {Q(length) for unit in own for length in unit.lengths}
+        breakpoints |= {distance / ALPHA, leader.ball / BETA, *(length / BETA for length in leader.last.lengths)}
     for point, following in itertools.pairwise([*sorted(breakpoints), max(breakpoints) + 1]):
         for side, probe in (("at", point), ("just above", (point + following) / 2)):
             if leader is None:
                 yield point, side, _safe(own, probe)
+            elif leader.client == client:
+                yield point, side, _kept(leader, probe)
             else:
-                yield (
-                    point,
-                    side,
-                    _kept(leader, probe) if leader.client == client else _marked(own, leader, distance, probe),
-                )
+                yield point, side, _marked(own, leader, distance, probe)
 
 
 def _leaders(

@@ -2,7 +2,6 @@
 
 import hashlib
 import itertools
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from functools import cached_property
 from algorithms.model.fault_tolerant import Bundling, Distribution, Draw, LaminarFamily
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ZERO, Q, over_one_denominator
 from algorithms.model.records import Rounding
 from checkers.costs import client_costs, solution_cost
 from checkers.fault_tolerant.bundles import Copies
@@ -30,9 +29,7 @@ class Outcomes:
 
     @cached_property
     def _odds(self) -> tuple[list[int], int]:
-        """The probabilities over one denominator. They can have thousands of digits, and sums then need no gcd."""
-        denominator = math.lcm(*(int(chance.denominator) for chance in self.probabilities))
-        return [int(chance * denominator) for chance in self.probabilities], denominator
+        return over_one_denominator(self.probabilities)
 
     def mean(self, values: Sequence[Q | int]) -> Q:
         """The expectation of a value that is given by member."""
@@ -70,12 +67,13 @@ def distribution_is_short(copies: Copies, distribution: Distribution) -> Iterato
     problems=FAULT_TOLERANT,
 )
 def marginals_are_the_volumes(copies: Copies, distribution: Distribution) -> Iterator[Finding]:
-    marginals = [ZERO] * len(copies.volume)
-    for member in distribution.members:
+    marginals = [0] * len(copies.volume)
+    odds, denominator = over_one_denominator([member.probability for member in distribution.members])
+    for member, share in zip(distribution.members, odds, strict=True):
         for copy in member.copies:
-            marginals[copy] += member.probability
+            marginals[copy] += share
     for copy, marginal in enumerate(marginals):
-        yield equal(marginal, copies.volume[copy], facility=copies.facility[copy], copy=copy)
+        yield equal(Q(marginal, denominator), copies.volume[copy], facility=copies.facility[copy], copy=copy)
 
 
 @claim(

@@ -9,7 +9,7 @@ import numpy as np
 from algorithms.model.fault_tolerant import Prices, SparseWeights, ThresholdPoint, TopThreshold
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ZERO, Q
+from algorithms.model.numbers import ZERO, Q, over_one_denominator
 from checkers.fault_tolerant.thresholds import Connections, Objective
 from checkers.findings import Finding, Reached, Skip, at_most, equal, require
 from checkers.pulse import pulse
@@ -24,32 +24,34 @@ class Assignment:
 
     costs: list[Q]
     """r_j dav(j), by client."""
-    paid: dict[int, Q]
-    """By distance: what all the clients together pay at just that distance."""
+    paid: dict[int, int]
+    """By distance: what all the clients together pay at just that distance, over `denominator`."""
+    denominator: int
 
     def top(self, position: int) -> Q:
         return sum(sorted(self.costs, reverse=True)[:position], ZERO)
 
     def truncated(self, threshold: Q) -> Q:
-        return sum((paid for length, paid in self.paid.items() if length >= threshold), ZERO)
+        return Q(sum(paid for length, paid in self.paid.items() if length >= threshold), self.denominator)
 
 
 @view(on=ThresholdPoint, problems=FAULT_TOLERANT)
 def nearest_assignment(instance: Instance, metric: Metric, point: ThresholdPoint) -> Assignment:
     support = [facility for facility, volume in enumerate(point.y) if volume > 0]
     costs: list[Q] = []
-    paid: dict[int, Q] = {}
+    paid: dict[int, int] = {}
+    y, denominator = over_one_denominator(point.y)
     for client, row in enumerate(metric.service[:, support].tolist()):
         pulse()
-        cost, missing = ZERO, Q(instance.requirement(client))
+        cost, missing = 0, instance.requirement(client) * denominator
         for length, facility in sorted(zip(row, support, strict=True)):
-            share = min(missing, point.y[facility])
+            share = min(missing, y[facility])
             cost, missing = cost + share * length, missing - share
-            paid[length] = paid.get(length, ZERO) + share * length
+            paid[length] = paid.get(length, 0) + share * length
             if not missing:
                 break
-        costs.append(cost)
-    return Assignment(costs, paid)
+        costs.append(Q(cost, denominator))
+    return Assignment(costs, paid, denominator)
 
 
 def lp_value(objective: Objective, point: ThresholdPoint) -> Q:

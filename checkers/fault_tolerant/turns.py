@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from algorithms.model.fault_tolerant import Bundling, UnitVolumes
 from algorithms.model.geometry import Metric
-from algorithms.model.numbers import ONE
 from checkers.fault_tolerant.bundles import Copies
 from checkers.findings import Finding, require
 from checkers.pulse import pulse
@@ -49,12 +48,13 @@ def units_after_cuts(split: UnitVolumes, copies: Copies) -> list[list[list[int]]
 
 def _turns(metric: Metric, copies: Copies, bundling: Bundling, client: int, connected: list[int]) -> Iterator[Turn]:
     pulse()
+    volumes, one = copies.shares
     lengths = metric.service[client, [copies.facility[copy] for copy in connected]].tolist()
     remaining = sorted(zip(lengths, connected, strict=True))
     for rank, index in enumerate(bundling.queues[client]):
-        reach, missing, bundle = 0, ONE, set(bundling.bundles[index])
+        reach, missing, bundle = 0, one, set(bundling.bundles[index])
         for length, copy in remaining:
-            reach, missing = length, missing - copies.volume[copy]
+            reach, missing = length, missing - volumes[copy]
             if missing <= 0:
                 break
         within = {copy for length, copy in remaining if length <= reach}

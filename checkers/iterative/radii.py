@@ -8,7 +8,7 @@ import numpy as np
 
 from algorithms.model.geometry import Metric
 from algorithms.model.iterative import Radii
-from algorithms.model.numbers import ZERO, Integers, Q
+from algorithms.model.numbers import ZERO, Integers, Q, distinct
 from checkers.findings import Finding, Reached, at_most, require
 from checkers.iterative.analysis import Baseline, Factors, Sparse, named_point
 from checkers.iterative.function import Function
@@ -141,7 +141,7 @@ def radii_are_maximal(
 ) -> Iterator[Finding]:
     yield require(tuple(record.radii) == sparse.clients, "a radius for each client of C', in order", times=0)
     yield require(baseline or not record.moved, "no mapping phi without a reference", times=0)
-    distances = np.unique(np.append(metric.service[list(sparse.clients)], 0))
+    distances = distinct(np.append(metric.service[list(sparse.clients)], 0))
     raised = {}
     for position, (client, radius) in enumerate(record.radii.items()):
         index = int(np.searchsorted(distances, min(radius, int(distances[-1]))))

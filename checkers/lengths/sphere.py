@@ -32,6 +32,7 @@ _POWERS = 1 << np.arange(_SHORT)
 class Sphere(Placed):
     def __init__(self, points: Points) -> None:
         self._points, self._radius = points, RADII[points.norm] * 10**points.decimals
+        self._fine: dict[tuple[Q, ...], Integers] = {}
         clients = _unit_vectors(points.clients, points.norm, _SHORT)
         sites = (
             clients if points.facilities == points.clients else _unit_vectors(points.facilities, points.norm, _SHORT)
@@ -46,18 +47,24 @@ class Sphere(Placed):
         if self._radius < 2 ** (_SHORT - 12):
             found, high = self._enclosed(self.client_axes[:, clients], self.site_axes[:, sites], _SHORT)
             doubtful = np.flatnonzero(found != high)
+            # A point's distance from itself is always on a boundary.
+            places, others = self._points.clients, self._points.facilities
+            doubtful = doubtful[[places[clients[each]] != others[sites[each]] for each in doubtful.tolist()]]
         if not len(doubtful):
             return found
         points, bits = self._points, 160 + 4 * self._points.decimals
-        ends = []
-        for places, wanted in (points.clients, clients[doubtful]), (points.facilities, sites[doubtful]):
-            distinct, position = np.unique(wanted, return_inverse=True)
-            ends.append(_unit_vectors([places[each] for each in distinct], points.norm, bits)[:, position])
-        low, high = self._enclosed(ends[0], ends[1], bits)
+        ones = self._fine_vectors([points.clients[each] for each in clients[doubtful]], bits)
+        others = self._fine_vectors([points.facilities[each] for each in sites[doubtful]], bits)
+        low, high = self._enclosed(ones, others, bits)
         settled = narrowed(low if points.direction == "up" else high)
         found = found.astype(settled.dtype, copy=False)
         found[doubtful] = settled
         return found
+
+    def _fine_vectors(self, places: Sequence[tuple[Q, ...]], bits: int) -> Integers:
+        if new := list({place for place in places if place not in self._fine}):
+            self._fine |= zip(new, _unit_vectors(new, self._points.norm, bits).T, strict=True)
+        return np.array([self._fine[place] for place in places]).T
 
     def _enclosed(self, ones: Integers, others: Integers, bits: int) -> tuple[Integers, Integers]:
         """The least and the most that the rounded distances can be."""

@@ -181,7 +181,7 @@ def test_a_start_is_rounded_with_the_nearest_assignment_and_skips_what_needs_the
     records = staged(instance)
     assert only(records, ThresholdPoint).limits[0] * make_metric(instance, Control())[0].unit == Q(5, 2)
     skipped = {id for id, verdict in judged(instance, records)[0].items() if verdict.status == "skipped"}
-    assert skipped == {"lp.optimal", "lemma-7.value", "theorem-9.ratio"}
+    assert skipped == {"lp.optimal", "lemma-7.value", "theorem-9.ratio", "theorem-9.sharper"}
 
 
 def test_seeds_draw_the_members_with_their_probabilities():

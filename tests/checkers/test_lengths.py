@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import okverify
-from algorithms.distances import coordinates
+from algorithms.distances import rulers
 from algorithms.model.geometry import Points
 from algorithms.model.numbers import Q
 from checkers.lengths import from_coordinates, placed
@@ -99,8 +99,8 @@ def test_roots_round_down():
 
 
 def test_latitude_and_longitude_swapped_by_the_solver_are_noticed(monkeypatch):
-    right = coordinates._unit_vector
-    monkeypatch.setattr(coordinates, "_unit_vector", lambda point, norm: right(point[::-1], norm))
+    right = rulers.unit_vector
+    monkeypatch.setattr(rulers, "unit_vector", lambda point, norm: right(point[::-1], norm))
     towns = okverify.from_points([[60, 10], [60, 12], [61, 15], [59, 18]], metric="haversine", k=1)
     violated = {verdict.id for verdict in okverify.run(towns, answer_only=True).violations}
     assert {"solution.cost", "bound.steps"} <= violated
