@@ -28,7 +28,11 @@ _BINARY = {
 }
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as plain .xlsx or as CSV",
-    b"\x1f\x8b": "a compressed file; unpack it first",
+    **dict.fromkeys(
+        (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"), "a compressed file; unpack it first"
+    ),
+    b"\x03": "a dBase table; give the file of its Shapefile that ends in .shp, or save it as CSV",
+    **dict.fromkeys((b"<?xml", b"<kml"), "XML, such as KML or GML; save it as GeoPackage, GeoJSON or CSV"),
     b"\x93NUMPY": "a numpy file; load it in Python and call okverify.from_matrix",
     b"ARROW1\x00": "an Arrow file; save it as Parquet",
     b"fgb\x03": "a FlatGeobuf file; save it as GeoPackage or GeoJSON",
@@ -70,6 +74,8 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
+        if os.path.isdir(path) and os.fspath(path).rstrip("/\\").lower().endswith(".gdb"):
+            raise InputError("this is a file geodatabase; save the layer as GeoPackage") from None
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     return b"".join(pieces)
 

@@ -73,7 +73,7 @@ def is_json_table(text: str) -> bool:
     """Whether this is GeoJSON or the answer of a routing service, and so no instance."""
     if re.search(r'"(facilities|clients)"\s*:\s*\[', text) and '"geometry"' not in text:
         return False
-    marks = r'"type"\s*:\s*"Feature(Collection)?"|"durations"\s*:\s*\[|"(code|sources|metadata)"\s*:'
+    marks = r'"type"\s*:\s*"Feature(Collection)?"|"durations"\s*:\s*\[|"(code|sources|metadata|geometryType)"\s*:'
     return text.lstrip().startswith("{") and bool(re.search(marks, text))
 
 

@@ -108,11 +108,12 @@ def test_areas_stand_at_their_centroids(tmp_path):
     ("content", "norm", "words"),
     [
         ("id,geom\na,POINT (8.54 47.37)\nb,POINT(7.45 46.95)", "haversine", "--crs plane"),
+        ("id,geom\na,POINT (8 47)\nb,POINT(7 46)", "euclidean", "--crs degrees"),
         ("x,y\n47.37,98.54\n46.95,97.45", "euclidean", "--columns lon=y,lat=x"),
         (collection(point(400000, 300000), point(400300, 300400)), "euclidean", "too large for degrees"),
         (TOWNS[["geometry"]].to_crs(3857).to_json(), "euclidean", "stretches distances"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_doubtful_system_draws_a_notice(tmp_path, content, norm, words):
     instance = load(write(tmp_path, "places.txt", content), k=1)
@@ -130,6 +131,10 @@ def test_a_doubtful_system_draws_a_notice(tmp_path, content, norm, words):
         ('{"code": "NoTable"}', 'answered "NoTable"'),
         ('{"code": "Ok", "durations": [[1]], "distances": [[2]]}', "--columns distance=durations"),
         ('{"code": "Ok", "durations": [[1, 2], [null, null]]}', "--missing unreachable"),
+        ('<?xml version="1.0"?>\n<kml/>', "such as KML or GML; save it as GeoPackage"),
+        ('{"geometryType": "esriGeometryPoint", "features": []}', "Esri JSON; export the layer as GeoJSON"),
+        (b"\x03\x7c\0\0", "a dBase table"),
+        (b"\xfd7zXZ\0", "a compressed file"),
         (b"PAR1\0broken", "not a readable Parquet file"),
         (b"SQLite format 3\0broken", "not a readable GeoPackage file"),
         (b"\0\0\x27\x0a", "give the file whose name ends in .shp"),
@@ -183,6 +188,11 @@ def test_parquet_keeps_the_digits_of_its_numbers(tmp_path):
     for instance in (load(tmp_path / "trips.parquet", k=1, decimal="comma"), from_matrix(frame, k=1)):
         assert (instance.facilities, instance.clients) == (("36061000100",), (str(10**17 + 1), "7"))
         assert instance.distances.values.tolist() == [[100], [1234]]
+
+
+def test_nested_columns_of_parquet_are_named_as_unused(tmp_path):
+    pd.DataFrame({"x": [0, 3], "y": [0, 4], "tags": [[1], [2]]}).to_parquet(tmp_path / "points.parquet")
+    assert load(tmp_path / "points.parquet", k=1).read["unused"] == ["tags"]
 
 
 def test_a_routing_table_has_its_places_and_may_be_turned(tmp_path):

@@ -76,7 +76,14 @@ def test_existing_sites(read, no, yes):
 
 def test_columns_under_unknown_names_are_suspected_by_what_they_hold(read):
     assert "--existing käytössä" in read(facilities="id,käytössä\nMill,yes\nOld Quay,no").notices[0].replace("'", "")
+    assert "--keep ID" in read(facilities="id,status\nMill,existing\nOld Quay,candidate").notices[0]
     assert "--demand potilaat" in read(clients="id,potilaat\np,7\nq,9").notices[0]
+
+
+@pytest.mark.parametrize("written", ["7", "7.0"])
+def test_codes_that_were_taken_for_numbers(read, written):
+    with pytest.raises(InputError, match=f'column "tract" has "{written}", where the table of distances has "007"'):
+        read("zone,A,B\n007,1,2\n012,3,4", clients=f"name,tract\nUpper,{written}\nLower,12")
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,11 @@ def read(tmp_path):
         ("Travel survey\n\nhome,school,walk,mode", "0600{h}.01,S{s},{t},foot"),
         ("trip,home,school,walk", "t{n},{h},{s},{t}"),
         ("from_id,to_id,walk,lat,lon", "{h},{s},{t},5{h}.1,1.5"),
+        ("départ;arrivée;durée", "C{h};M{s};{t},0"),
+        (",,0", "{h},{s},{t}"),
+        ("koti,x,y,koulu,matka", "{h},{h}.5,1{h},{s},{t}"),
+        ("home,academy,walk,latitude,longitude", "P{h},S{s},{t},5{s}.1,{s}.5"),
+        ("id,lat,lon,school,minutes", "{n},5{h}.1,{h}.5,S{s},{t}"),
         ("a,b,c,wkt", '{h},{s},{t},"LINESTRING (0 {h}, 1 {s})"'),
     ],
 )
@@ -145,6 +150,9 @@ def test_whole_distances_on_a_grid_are_no_trips(read, seed):
         ("fid,zone,Sa,Sb,Sc", "{h},H{h},{0},{1},{2}", None),
         ("Gebiet,Mill,Quay,Barn", "{h},{0},{1},{2}", None),
         ("zone,1,2,3", "H{h},{0},{1},{2}", None),
+        ("Gemeinde,101,102,103", "H{h},{0},{1},{2}", None),
+        ("101,102,103", "{0},{1},{2}", None),
+        ("OBJECTID,GEOID,Mill,Quay,Barn,Shape_Length,Shape_Area", "{h},0600{h},{0},{1},{2},0.{h},0.0{h}", None),
     ],
 )
 def test_columns_of_a_matrix_that_are_no_sites(read, header, line, unused):
@@ -153,6 +161,66 @@ def test_columns_of_a_matrix_that_are_no_sites(read, header, line, unused):
     if unused:
         assert instance.read["unused"] == [unused] and any("--demand" in notice for notice in instance.notices)
         assert distances_of(weighted := read(matrix(header, line), demand=unused)) == TIMES and weighted.notices == ()
+
+
+@pytest.mark.parametrize("summary", [min, max, sum, lambda row: round(sum(row) / 3, 2)], ids=range(4))
+def test_a_column_that_sums_up_each_row_is_no_site(read, summary):
+    rows = (f"H{home},{','.join(map(str, row))},{summary(row)}" for home, row in enumerate(TIMES))
+    instance = read("\n".join(["alue,Mill,Quay,Barn,yhteensä", *rows]))
+    assert distances_of(instance) == TIMES and instance.read["unused"] == ["yhteensä"]
+    assert "worked out from the columns before it" in instance.notices[0]
+
+
+def test_several_facts_may_stand_side_by_side(read):
+    instance = read(matrix("alue,ikä65,ikä18,Sa,Sb,Sc", "H{h},{p}00,{p}10,{0},{1},{2}"))
+    assert distances_of(instance) == TIMES and instance.read["unused"] == ["ikä65", "ikä18"]
+    assert '"vuosi" was read as a site' in read(matrix("alue,vuosi,Mill,Quay,Barn", "H{h},2024,{0},{1},{2}")).notices[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (matrix("zone,Mill,Quay,Barn", "H{h},{0},{1},{2}") + "\nyhteensä,62,45,55", '"yhteensä", holds the totals'),
+        ("id,x,y\na,1,2\nb,3,5\nSumme,4,7", '"Summe", holds the totals'),
+        (matrix("alue,leveys,pituus,Mill,Quay", "H{h},60.{h}123,24.{p}567,{0},{1}"), "--columns lat=leveys,lon=pituus"),
+        (matrix("alue,leveys,pituus", "H{h},40.{h},-3.{p}"), "look like coordinates"),
+        (matrix("Ort,Rechts,Hoch", "H{h},40{h}000,530{p}000"), "--columns x=Rechts,y=Hoch"),
+        (matrix("sector,n_patients", "H{h},{p}"), "goes with --clients"),
+        (trips("ObjectID,Name,Total_Minutes", "{n},H{h} - S{s},{t}"), "needs a column for each end"),
+        (trips("Start;Ziel;Dauer", "H{h};S{s};00:{t}:00"), "the distances must be plain numbers"),
+        ("site,client,km\nOld Mill,p,1\nold\xa0mill,q,2", "are written differently"),
+    ],
+    ids=range(9),
+)
+def test_what_is_no_matrix_is_not_solved_as_one(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_a_matrix_beside_coordinates(read):
+    text = matrix("zone,x,y,Mill,Quay,Barn", "H{h},{h},0.{h},{0},{1},{2}")
+    assert "--format matrix reads them so" in read(text).notices[-1]
+    for options in ({"format": "matrix"}, {"facilities": "id,x,y\nMill,1,0\nQuay,3,0\nBarn,5,0"}):
+        instance = read(text, **options)
+        assert distances_of(instance) == TIMES and instance.locations.clients[1].tolist() == [2, 0.2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_incidents_that_share_positions_are_points(read, seed):
+    draw = random.Random(seed)
+    rows = (f"s{n // 3},5{n // 3}.1,1.{n // 3},{draw.choice('abc')},{n % 3},{draw.randint(1, 9)}" for n in range(15))
+    assert read("\n".join(["street,lat,lon,kind,floor,residents", *rows])).distances.shape == (15, 15)
+
+
+def test_the_ids_are_not_the_row_numbers_unless_the_clients_have_those(read):
+    text = matrix("OBJECTID,tract,Mill,Quay,Barn", "{h},1011{p}{h},{0},{1},{2}")
+    assert read(text).clients[0] == "101191"
+    assert read(text, clients="OBJECTID\n5\n4\n3\n2\n1").clients == tuple("12345")
+
+
+def test_ends_that_only_their_order_tells_apart_are_pointed_out(read):
+    assert "origins are taken to come first" in read(trips("a1,b1,c1", "{h},{s},{t}"), sites="origins").notices[0]
+    assert read(trips("von,nach,zeit", "{h},{s},{t}"), sites="origins").notices == ()
 
 
 def test_a_site_may_have_any_name(read):

@@ -52,6 +52,8 @@ def service_sheet(document: Mapping[str, Any], measure: str | None) -> tuple[She
     """The matrix, its key, and the key of any other."""
     if document.get("code", "Ok") != "Ok":
         raise InputError(f"the routing service answered {described(document['code'])}, and gave no table")
+    if "geometryType" in document:
+        raise InputError("this is Esri JSON; export the layer as GeoJSON")
     found = [key for key in _MEASURES if document.get(key) is not None]
     if not found:
         raise InputError(

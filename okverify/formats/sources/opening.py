@@ -127,10 +127,11 @@ def fill(
                 raise InputError("this is a zip archive with neither a workbook nor a Shapefile; unpack it first")
     else:
         with _readable(f"{kind} file"):
-            parquet = kind == "Parquet"
-            source.sheets = [
-                parquet_sheet(content) if parquet else layer_sheet(source.name, kind, wanted, source.option, encoding)
-            ]
+            if kind == "Parquet":
+                sheet, source.unused = parquet_sheet(content)
+            else:
+                sheet = layer_sheet(source.name, kind, wanted, source.option, encoding)
+        source.sheets = [sheet]
 
 
 def _json_ids(pieces: list[str]) -> list[str] | None:

@@ -16,7 +16,8 @@ from okverify.formats.sources.sheets import BATCH, MOST_ROWS, RecordSheet, Sheet
 from okverify.formats.values import MOST_POINTS
 
 
-def parquet_sheet(content: bytes) -> Sheet:
+def parquet_sheet(content: bytes) -> tuple[Sheet, list[str]]:
+    """With the names of the columns that hold lists or records, and are left out."""
     arrow, parquet = library("pyarrow", "reading Parquet"), library("pyarrow.parquet", "reading Parquet")
     facts = parquet.read_metadata(arrow.BufferReader(content))
     schema = facts.schema.to_arrow_schema()
@@ -46,12 +47,13 @@ def parquet_sheet(content: bytes) -> Sheet:
             raise InputError(f"this is not a readable Parquet file: {quoted(str(error))}") from None
 
     system = about.get("crs", "") if shape else None
-    return RecordSheet(
+    sheet = RecordSheet(
         names=["" if name.startswith("__index_level_") else name.strip() for name in fields],
         chunks=chunks,
         labels="both" if index else "columns",
         system=json.dumps(system) if isinstance(system, dict) else system,
     )
+    return sheet, [name for name in schema.names if name not in flat]
 
 
 def _check_limits(facts: Any) -> None:

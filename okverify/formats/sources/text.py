@@ -5,6 +5,7 @@ import csv
 import itertools
 import re
 import statistics
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -114,7 +115,20 @@ def text_sheets(pieces: Sequence[str], format: str) -> list[Sheet]:
         raise first_error
     if not sheets:
         raise InputError("every cell is empty")
-    return sorted(sheets, key=_implausibility)
+    sheets.sort(key=_implausibility)
+    if sheets[0].separator == ",":
+        # With decimal commas and more text than numbers, the comma seems to set as many free. The header tells.
+        rows = _regular_rows(sheets[0])
+        sheets.sort(key=lambda sheet: not _beats_commas(sheet, rows))
+    return sheets
+
+
+def _regular_rows(sheet: Sheet) -> int:
+    return max(Counter(len(row.cells) for row in sheet.sample if row.width > 1).values(), default=0)
+
+
+def _beats_commas(sheet: Sheet, rows: int) -> bool:
+    return sheet.separator not in ", " and not any(_implausibility(sheet)[:2]) and _regular_rows(sheet) >= rows
 
 
 def _implausibility(sheet: Sheet) -> tuple[bool, bool, bool, float]:

@@ -12,9 +12,18 @@ from okverify.formats.tables.request import UNREACHABLE
 
 
 def remedy(itself: bool) -> str:
-    if itself:
-        return "if only the distances from places to themselves are missing, give --missing 0"
-    return "--missing unreachable says that such pairs cannot be used, and --missing D gives them the distance D"
+    usual = "--missing unreachable says that such pairs cannot be used, and --missing D gives them the distance D"
+    return "if only the distances from places to themselves are missing, give --missing 0; else " * itself + usual
+
+
+def near_twins(*sides: Sequence[str]) -> str | None:
+    """One place under two spellings would explain the gaps."""
+    for ids in sides:
+        seen: dict[str, str] = {}
+        for id in ids:
+            if (first := seen.setdefault("".join(id.casefold().split()), id)) != id:
+                return f"The ids {quoted(first)} and {quoted(id)} are written differently, and count as two"
+    return None
 
 
 def refusal(place: str, cell: str, itself: bool) -> InputError:

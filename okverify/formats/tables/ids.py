@@ -3,17 +3,23 @@
 import functools
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from algorithms.model.errors import InputError
 from okverify.formats.messages import quoted
-from okverify.formats.sources.cells import counts_up, id_text, is_text, is_word
+from okverify.formats.sources.cells import counts_up, id_text, is_text, is_word, vocabulary
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import SYNONYMS, key
 from okverify.formats.tables.remarks import is_meaningful
 from okverify.formats.tables.words import is_identifier
 from okverify.formats.values import distinct_ids
 
-_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean", "cost", "capacity")
+_SUMMARIES = {"grand total"} | vocabulary(
+    "total totals sum average mean cost capacity summe gesamt gesamtergebnis totale totaal suma итого 合計 合计"
+)
 _COUNTERS = ("objectid", "fid", "index")
 
 
@@ -97,3 +103,12 @@ def read_ids(table: Columns, column: int | None, what: str) -> tuple[tuple[str, 
 def note_total(last_id: str, place: str, note: Callable[[str], None]) -> None:
     if last_id.casefold().rstrip(":") in _SUMMARIES:
         note(f"{quoted(last_id)} on {place} was read as a place like the others. If it is none, delete it.")
+
+
+def refuse_total(last_id: str, values: NDArray[Any]) -> None:
+    """The last row may add up the others. Under a name that is not known, it takes more to rule out chance."""
+    named, first = last_id.casefold().rstrip(":") in _SUMMARIES, values[:, :20].astype(float)
+    least_rows, least_columns = (3, 1) if named else (6, 2)
+    enough = is_word(last_id) and len(first) >= least_rows and np.count_nonzero(first[-1]) >= least_columns
+    if enough and np.allclose(first[:-1].sum(axis=0), first[-1], rtol=1e-6, atol=0):
+        raise InputError(f"the last row, {quoted(last_id)}, holds the totals of the others; delete it")

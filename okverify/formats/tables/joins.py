@@ -85,12 +85,28 @@ class Listing:
             ]
             return max([own, *others], key=lambda found: found[:2])
 
+    def _refuse_lost_zeros(self, ids: Collection[str], best: int | None, what: str) -> None:
+        """A spreadsheet takes codes for numbers, and pandas writes them as floats."""
+        table = self.table
+        if best is not None and all(id_text(cell) in ids for cell in table.sample(best)):
+            return
+        bare = {id.removesuffix(".0").lstrip("0"): id for id in ids}
+        for column in free_columns(table):
+            found = [(cell, bare.get(cell.removesuffix(".0").lstrip("0"))) for cell in table.sample(column)]
+            if all(map(all, found)) and (odd := next((each for each in found if each[0] not in ids), None)):
+                raise InputError(
+                    f"column {table.name(column)} has {quoted(odd[0])}, where {what} has {quoted(odd[1] or '')}."
+                    " Ids are text, so write them alike in both"
+                )
+
     def join(self, ids: Sequence[str], what: str, *, labelled: bool = True) -> Joined:
         """Sites that it does not list are left out. Every client must be in both tables."""
         table, positions = self.table, {id: position for position, id in enumerate(ids)}
         plural = "clients" if self.role == "client" else "facilities"
         column = self.best(positions)[2] if labelled else None
         with self.source.errors():
+            if labelled:
+                self._refuse_lost_zeros(positions, column, what)
             if column is None and (column := id_column(table)) is None and labelled:
                 raise InputError(
                     f"{table.sheet.place(table.header.row)}: none of the columns"

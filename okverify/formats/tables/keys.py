@@ -1,6 +1,5 @@
 """Tells a list of trips from a matrix: two of its columns repeat like keys, and together name each row once."""
 
-import contextlib
 import itertools
 import math
 from collections.abc import Collection, Sequence
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 
 from okverify.formats.sources.cells import counts_up, is_gap, is_text
 from okverify.formats.sources.sheets import SAMPLE, Row, Sheet
-from okverify.formats.tables.words import is_measure, is_no_measure, is_rank, pattern_of
+from okverify.formats.tables.plausibility import broken_triangles, floats
+from okverify.formats.tables.words import is_demand, is_measure, is_no_measure, is_rank, pattern_of
 
 WIDEST = 60
 """A table with more columns is a matrix, unless its header says otherwise."""
@@ -21,8 +21,6 @@ _UNLIKELY = 6.0
 """A pattern counts if distances would form it by chance about once in e to this power tables."""
 _HINT = 4.0
 """What each further sign adds to that power."""
-_SLACK = 1.25
-"""Travel times break the triangle inequality too, but seldom by more than this factor."""
 
 
 @dataclass(frozen=True)
@@ -96,17 +94,6 @@ def _within_one_origin(columns: Sequence[list[str]]) -> bool:
     return min(spreads) < 3 and not any(3 <= spread <= len(columns[0]) / 3 for spread in spreads[:4])
 
 
-def broken_triangles(columns: Sequence[Sequence[str]]) -> NDArray[np.bool_]:
-    """By row and two columns: whether the numbers differ by more than two sites could be apart, by way of any row."""
-    rows = []
-    for cells in zip(*(column[:SAMPLE] for column in columns), strict=True):
-        with contextlib.suppress(ValueError):
-            rows.append([float(cell.replace(",", ".")) for cell in cells])
-    values = np.array([row for row in rows if all(0 <= value < 1e30 for value in row)]).reshape(-1, len(columns))
-    apart = (values[:, :, None] + values[:, None, :]).min(axis=0, initial=np.inf)
-    return np.asarray(abs(values[:, :, None] - values[:, None, :]) > _SLACK * apart)
-
-
 def key_pairs(names: Sequence[str], columns: Sequence[Profile], aside: Collection[int]) -> list[tuple[int, int]]:
     """The pairs of columns that could be the ends of trips, the likeliest first."""
     numeric = [index for index, each in enumerate(columns) if each.numeric and not counts_up(each.cells)]
@@ -115,7 +102,7 @@ def key_pairs(names: Sequence[str], columns: Sequence[Profile], aside: Collectio
         return []
     # What speaks for trips, or against them, whichever two columns are the ends.
     patterned = len(numeric) > 2 and pattern_of([names[index] for index in numeric]) is not None
-    metric = len(numeric) > 2 and not broken_triangles([columns[index].cells for index in numeric]).any()
+    metric = len(numeric) > 2 and not broken_triangles(floats([columns[index].cells for index in numeric])).any()
     decimals = any(columns[index].fractional for index in numeric)
     odds = _HINT * (decimals + (not patterned and not metric)) - math.log(len(columns) * (len(columns) - 1))
     found = []
@@ -165,6 +152,16 @@ def _rank(
         # The nearest few of many destinations hardly repeat, but the origins do.
         likely = front and (one.text or (order + odds >= _UNLIKELY and not patterned))
     return (texts, False) if likely else None
+
+
+def places_an_end(names: Sequence[str], columns: Sequence[Profile], ends: Sequence[int], axes: Sequence[int]) -> bool:
+    """Whether the coordinates are those of one end of trips. Incidents share positions too, but with no such order."""
+    one, other = (columns[end] for end in ends)
+    rows, found = len(one.cells), measures(names, columns, ends, axes)
+    lengths = [names[each] for each in found if 3 * sum(map(is_gap, columns[each].cells)) < rows]
+    placed = any(end.repeats and all(end.determines(columns[axis]) for axis in axes) for end in (one, other))
+    whole = rows == len(one.counts) * len(other.counts) >= 10 and not all(map(is_demand, lengths))
+    return placed and len(_together(one, other)) == rows and (whole or (rows >= 6 and any(map(is_measure, lengths))))
 
 
 def has_rival(names: Sequence[str], columns: Sequence[Profile], ends: Sequence[int], aside: Collection[int]) -> bool:

@@ -4,11 +4,14 @@ import itertools
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from okverify.formats.messages import quoted
 from okverify.formats.sources.cells import counts_up, is_number, is_text, is_word
-from okverify.formats.sources.sheets import Row, Sheet
+from okverify.formats.sources.sheets import SAMPLE, Row, Sheet
 from okverify.formats.tables.headers import SYNONYMS, key
 from okverify.formats.tables.ids import could_be_ids, surely_ids
+from okverify.formats.tables.plausibility import floats
 from okverify.formats.tables.words import is_demand, is_identifier
 
 CORNERS = {*SYNONYMS["id"], "from", "to", "fromto", "origin", "destination", "distance", "distances", "unnamed0"}
@@ -123,7 +126,10 @@ def _has_ids(top: list[str], body: list[list[str]], notices: list[str]) -> bool:
     # Codes have one length, or were sorted.
     codes = len(side) > 2 and (len(set(map(len, side))) == 1 or side == sorted(side, key=lambda c: (len(c), c)))
     longest = max((len(re.split("[.,]", cell)[0]) for cells in body for cell in cells[1:]), default=0)
-    plain = codes and len(corner) > 1 and (counts_up(side) or min(map(len, side)) > max(longest, 3))
+    long = min(map(len, side)) > max(longest, 3)
+    # The distances to a remote site are long too, but differ no more than the others.
+    remote = long and side != sorted(side) and len(side[0]) < 5 and np.ptp(floats([side])) < 10**longest
+    plain = codes and len(corner) > 1 and (counts_up(side) or (long and not remote))
     if len(alike) > 1 and (plain or is_identifier(corner)):
         notices.append(f"The column {quoted(corner)} was read as ids, and not as a site; {_SETTLE}.")
         return True
@@ -141,6 +147,19 @@ def _numbers_the_columns(top: list[str], body: list[list[str]]) -> bool:
     return counts_up(top) and not diagonal and (decimals or (top[0] == "0" and len(top) > 2))
 
 
+def _signs_of_codes(top: list[str], body: list[list[str]]) -> int | None:
+    """How many things set a first row of rising whole numbers apart from the distances below. None if it is no such."""
+    if not all(re.fullmatch(r"[1-9]\d{0,17}", cell, re.ASCII) for cell in top) or len(body) < 4 or len(top) < 2:
+        return None
+    codes, below = list(map(int, top)), [cell for cells in body for cell in cells[:SAMPLE]]
+    if codes != sorted(set(codes)):
+        return None
+    decimals = 4 * sum(map(str.isdigit, below)) < len(below)
+    run = len(codes) > 2 and codes[0] > 9 and codes[-1] - codes[0] == len(codes) - 1
+    largest = max(floats([cells]).max(initial=0) for cells in body)
+    return decimals + run + bool(codes[0] > largest and len(set(map(len, top))) == 1)
+
+
 def _find_labels(top: list[str], body: list[list[str]], notices: list[str]) -> tuple[bool, bool]:
     """From the first row, and the rows below it."""
     corner, across, side = top[0], top[1:], [cells[0] for cells in body]
@@ -154,19 +173,23 @@ def _find_labels(top: list[str], body: list[list[str]], notices: list[str]) -> t
         # A word such as "zone" above names of one pattern, and numbers that count the columns.
         patterns = {re.sub(r"\d+", "", cell) for cell in side}
         odd = len(side) > 2 and len(patterns) == 1 and re.sub(r"\d+", "", corner) not in patterns
-        if is_word(corner) and surely_ids(across) and (odd or is_identifier(corner)):
+        signs = _signs_of_codes(across, [cells[1:] for cells in body])
+        heading = is_word(corner) * (odd + is_identifier(corner))
+        if (heading and surely_ids(across)) or (signs is not None and signs + heading > 1):
             notices.append("The first row was read as ids. If it holds distances, give --format matrix:rows.")
             return True, True
-        if len(across) > 2 and (surely_ids(across) or (could_be_ids(across) and min(map(len, across)) > 3)):
+        long = could_be_ids(across) and min(map(len, across)) > 3
+        if (signs is not None and signs + heading) or (len(across) > 2 and (surely_ids(across) or long)):
             notices.append("The first row was read as distances. If it holds ids, give --format matrix:both.")
         return False, True
     if is_number(corner):
-        if _numbers_the_columns(top, body):
+        signs = _signs_of_codes(top, body) or 0
+        if _numbers_the_columns(top, body) or signs > 1:
             notices.append("The first row looks like ids, and was read so. If it is none, give --format matrix:none.")
             return True, False
         # A square table may begin 0, 1, 2 by chance, but its first column then mirrors that.
         oblong = len(side) + 1 != len(top)
-        if (surely_ids(top) and side != across) or (oblong and surely_ids([corner, *side])):
+        if ((signs or surely_ids(top)) and side != across) or (oblong and surely_ids([corner, *side])):
             notices.append(f"The first row and column were read as distances, though one looks like ids; {_SETTLE}.")
         return False, False
     # A word or nothing in the corner, and numbers beside and below it: labels, or one bad cell.

@@ -15,7 +15,7 @@ from algorithms.model.locations import Locations
 from okverify.formats.draft import Draft
 from okverify.formats.matrices import Matrix
 from okverify.formats.messages import listed, quoted, unknown
-from okverify.formats.sources.cells import id_text, is_text
+from okverify.formats.sources.cells import counts_up, id_text, is_text
 from okverify.formats.sources.frames import FrameSheet
 from okverify.formats.sources.opening import Source
 from okverify.formats.sources.sheets import RecordSheet, Row, Sheet
@@ -23,12 +23,13 @@ from okverify.formats.tables import gaps, strangers
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.facts import add_facts
 from okverify.formats.tables.headers import SYNONYMS, Header, key, match, named
-from okverify.formats.tables.ids import note_total
+from okverify.formats.tables.ids import could_be_ids, note_total, refuse_total
 from okverify.formats.tables.joins import Side, listings, site_end
 from okverify.formats.tables.labels import CORNERS, Layout, find_layout
 from okverify.formats.tables.positions import add_locations
 from okverify.formats.tables.remarks import is_meaningful, not_used
 from okverify.formats.tables.request import UNREACHABLE, Request
+from okverify.formats.tables.words import is_identifier
 from okverify.formats.values import check_count, distinct_ids, numbered
 
 _WHAT = "the table of distances"
@@ -94,6 +95,7 @@ def read_matrix(source: Source, sheet: Sheet, labels: str, request: Request) -> 
 
     chosen = [columns[position] for position in kept[0]]
     distances, holes, first = _distances(table, layout, chosen, owners, ids if all(labelled) else None, request)
+    refuse_total(ids[1][-1], distances.values)
     if turned:
         distances, holes = dataclasses.replace(distances, values=finished(distances.values.T.copy())), holes.T
     draft = Draft(ids[site_axis], ids[client_axis], distances, notices=request.notices)
@@ -137,7 +139,30 @@ def _set_aside(table: Columns, layout: Layout, columns: Sequence[int], request: 
         ):
             layout.ids = column
             break
+    if layout.ids is not None and "id" not in table.header.stated and aside - {layout.ids}:
+        aside.add(layout.ids)
+        layout.ids = _best_ids(table, layout.ids, sorted(aside), request)
     return aside - {layout.ids}
+
+
+def _best_ids(table: Columns, first: int, aside: Sequence[int], request: Request) -> int:
+    """Those that the table of the clients has; and names rather than the row numbers of pandas or of a GIS."""
+    names = table.header.row.cells
+    rivals = [each for each in aside if is_identifier(names[each]) or is_text(table.sample(each))]
+    rivals = [each for each in rivals if each != first and could_be_ids(table.sample(each))]
+    rivals = [
+        each for each in rivals if len(table.column(each).values) == len(table) and all(table.column(each).values)
+    ]
+    if not rivals:
+        return first
+    sheets = request.clients.sheets if request.clients else ()
+    known = {cell for sheet in sheets for row in sheet.sample for cell in row.cells}
+
+    def merit(column: int) -> tuple[int, bool]:
+        counter = key(names[column]) in ("", *strangers.COUNTERS[1:]) and counts_up(table.sample(column))
+        return len(known.intersection(table.column(column).values)), not counter
+
+    return max([first, *rivals], key=merit)
 
 
 def _find_roles(table: Columns, layout: Layout, columns: Collection[int], request: Request) -> None:
@@ -171,7 +196,15 @@ def _row_ids(table: Columns, layout: Layout) -> tuple[str, ...]:
         cells.append(str(len(cells) + sheet.first_id) if layout.ids is None else id_text(cell))
         numbers.append(number)
         check_count(len(cells), "clients")
-    ids = distinct_ids(cells, "rows of distances", lambda index: sheet.place(numbers[index]))
+    try:
+        ids = distinct_ids(cells, "rows of distances", lambda index: sheet.place(numbers[index]))
+    except InputError as error:
+        if 2 * len(set(cells)) > len(cells) or not (layout.names and any(cells)):
+            raise
+        raise InputError(
+            f"{error}. If this is a list of trips, name its columns with --columns facility=NAME,client=NAME,"
+            "distance=NAME; the distances must be plain numbers"
+        ) from None
     note_total(ids[-1], sheet.place(numbers[-1]), table.source.note)
     return ids
 
@@ -179,7 +212,7 @@ def _row_ids(table: Columns, layout: Layout) -> tuple[str, ...]:
 def _column_ids(table: Columns, layout: Layout, columns: Sequence[int]) -> tuple[str, ...]:
     place = table.sheet.place(layout.top)
     if not columns:
-        raise InputError(f"{place}: this is not a table of points, pairs or distances")
+        raise InputError(f"{place}: this is not a table of points, pairs or distances. {strangers.OTHER_KINDS}")
     names = numbered(len(columns)) if layout.names is None else [id_text(layout.names[column]) for column in columns]
     ids = distinct_ids(names, "facilities", lambda index: f"{place}, column {columns[index] + 1}")
     note_total(ids[-1], place, table.source.note)

@@ -25,6 +25,7 @@ from okverify.formats.tables.joins import Side, listings, site_end
 from okverify.formats.tables.positions import add_locations
 from okverify.formats.tables.request import ENDS, UNREACHABLE, Request
 from okverify.formats.tables.trips import Trips, question
+from okverify.formats.tables.words import end_of
 from okverify.formats.values import as_id, check_count
 
 _WHAT = "the table of distances"
@@ -88,12 +89,18 @@ def _end(table: Columns, position: int) -> _End:
 
 def _note_ends(table: Columns, trips: Trips, request: Request, sites: _End, clients: _End, *, guessed: bool) -> None:
     names = table.name(sites.column), table.name(clients.column), table.name(table.position("distance"))
+    directed = any(end_of(table.header.row.cells[end.column], loosely=True) is not None for end in (sites, clients))
     if trips.settled and request.site_end is not None:
         table.source.note(f"--sites is not used: the column {names[0]} is named as that of the sites.")
     if trips.settled and table.header.guessed:
         table.source.note(
             f"Facilities were read from the column {names[0]}, clients from {names[1]} and distances from {names[2]}."
             " --columns facility=NAME,client=NAME,distance=NAME says otherwise."
+        )
+    elif not trips.settled and request.site_end is not None and not (trips.familiar or directed):
+        table.source.note(
+            f"Sites were read from the column {names[0]} and clients from {names[1]}, since the origins are taken to"
+            " come first. --columns facility=NAME,client=NAME says otherwise."
         )
     elif guessed and not trips.settled:
         table.source.note(
@@ -132,9 +139,13 @@ def _draft(
         )
     lacking, absent = np.asarray(distances < 0, np.bool_), None
     first = int(lacking.argmax())
+    twins = gaps.near_twins(site_ids, client_ids) if lacking[first] else None
     if lacking[first] and missing is None:
         itself = client_ids[first // len(site_ids)] == site_ids[first % len(site_ids)]
-        raise InputError(f"there is no row for {pair(first)}; add it. Otherwise, {gaps.remedy(itself)}")
+        cause = f"there is no row for {pair(first)}; add it. Otherwise, {gaps.remedy(itself)}"
+        raise InputError(f"{cause}. {twins}" if twins else cause)
+    if twins:
+        table.source.note(f"{twins}.")
     if lacking[first]:
         absent = max(int(values.max()), 0) + 1 if filler is None else None
         distances[lacking] = filler if absent is None else absent

@@ -8,14 +8,16 @@ from algorithms.distances.coordinates import Coordinates
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import Norm
 from okverify.formats.draft import Draft, from_coordinates
-from okverify.formats.messages import quoted
+from okverify.formats.messages import listed, quoted
 from okverify.formats.tables import systems
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.facts import add_facts
-from okverify.formats.tables.ids import id_column, read_ids
+from okverify.formats.tables.ids import free_columns, id_column, read_ids, refuse_total
 from okverify.formats.tables.joins import Listing, Side
+from okverify.formats.tables.plausibility import floats, grows_with_distance
 from okverify.formats.tables.positions import Positions, brought_to, locations, note_degrees, read_positions
 from okverify.formats.tables.request import Request
+from okverify.formats.tables.words import is_demand, is_no_measure
 
 
 def read_points(main: Columns, own_sites: Columns | None, own_clients: Columns | None, request: Request) -> Draft:
@@ -30,6 +32,9 @@ def read_points(main: Columns, own_sites: Columns | None, own_clients: Columns |
     )
     clients = read_positions(client_table, request)
     sites = clients if site_table is client_table else read_positions(site_table, request)
+    for found, ids in ((clients, client_ids), (sites, site_ids)):
+        with found.table.source.errors():
+            refuse_total(ids[-1], found.floats)
     sites, clients = brought_to(sites, clients)
     site_sides = [Side(site_table, np.arange(len(site_ids)))]
     client_sides = [Side(client_table, np.arange(len(client_ids)))]
@@ -64,7 +69,23 @@ def read_points(main: Columns, own_sites: Columns | None, own_clients: Columns |
             " For true lengths, save the layer in degrees or in a local system."
         )
     add_facts(draft, main, site_sides, client_sides, request)
+    if client_table is main and len(clients.values) > 1 and "format" not in request.options:
+        _note_distances(main, clients)
     return draft
+
+
+def _note_distances(table: Columns, found: Positions) -> None:
+    """A matrix may have its clients' coordinates beside it."""
+    names, columns = table.header.row.cells, []
+    for column in [each for each in free_columns(table) if each not in table.used and names[each]][:40]:
+        values = floats([cells := table.sample(column)])[:, 0]
+        if len(values) == len(cells) >= 5 and not (is_no_measure(names[column]) or is_demand(names[column])):
+            columns += [column] * grows_with_distance(found.floats[: len(values)], values)
+    if len(columns) > 1:
+        table.source.note(
+            f"The distances were worked out from the coordinates, though the columns {listed(map(table.name, columns))}"
+            " look like distances to sites. --format matrix reads them so."
+        )
 
 
 _WHAT = "the table of points"

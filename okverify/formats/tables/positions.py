@@ -122,6 +122,8 @@ def _system(table: Columns, axes: tuple[str, ...], stated: str | None, floats: F
     elif axes == ("geometry",) and systems.looks_like_degrees(floats) and systems.within_degrees(floats):
         note("The shapes name no coordinate system, and were taken for degrees. If they are not, give --crs plane.")
         return GLOBE
+    elif axes == ("geometry",) and systems.within_degrees(floats):
+        note("The shapes name no coordinate system, and were taken for a plane. If they are not, give --crs degrees.")
     return PLANE
 
 

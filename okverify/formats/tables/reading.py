@@ -1,5 +1,6 @@
 """Finds the header, and so the kind, of a table."""
 
+import itertools
 import os
 from collections.abc import Mapping
 
@@ -44,6 +45,8 @@ def read_table(source: Source, format: str, request: Request, kinds: tuple[str, 
         return read_pairs(source, sheet, Trips(header, request.site_end is None, True), request)
     if "pairs" in kinds and (trips := find_trips(sheet, header, request, insist=kind == "pairs")):
         return read_pairs(source, sheet, trips, request)
+    if header and kind not in kinds and "pairs" in kinds and _heads_the_sites(header, request.sites):
+        return read_matrix(source, sheet, labels, request)
     if header:
         sites = _own_points(request.sites, request)
         clients = None if request.sites else _own_points(request.clients, request)
@@ -53,6 +56,18 @@ def read_table(source: Source, format: str, request: Request, kinds: tuple[str, 
     if kinds and (kind in kinds or shaped or headers.half_recognised(sheet, stated)):
         raise headers.missing_header(sheet, kinds, stated)
     return read_matrix(source, sheet, labels, request)
+
+
+def _heads_the_sites(header: Header, sites: Source | None) -> bool:
+    """Whether the sites' table lists these columns, which makes them a matrix beside the clients' coordinates."""
+    taken = {column for found in header.columns.values() for column in found}
+    names = {cell for column, cell in enumerate(header.row.cells) if cell and column not in taken}
+    for sheet in sites.free_sheets() if sites else ():
+        rows = [row.cells for row in sheet.sample[1:]]
+        for cells in itertools.zip_longest(*rows, fillvalue=""):
+            if len(set(cells)) == len(cells) > 1 and names.issuperset(cells):
+                return True
+    return False
 
 
 def _sharing(source: Source, request: Request) -> list[Source]:

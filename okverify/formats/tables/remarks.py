@@ -39,6 +39,12 @@ def why_it_matters(name: str, cells: Sequence[str], wanted: Collection[str], for
         or (answers == {True, False} and any(map(is_word, filled)))
     ):
         return f"if it marks sites that exist, --existing {argument(name)} keeps them open"
+    kinds = set(filled)
+    if "existing" in wanted and len(kinds) <= 4 and (marks := [each for each in sorted(kinds) if is_existing(each)]):
+        return (
+            f"if {quoted(marks[0])} marks sites that exist, keep them open with --keep ID,"
+            f" or write yes and no there and give --existing {argument(name)}"
+        )
     counts = for_demand and filled and not is_no_measure(name) and not is_meaningful(name)
     if "demand" in wanted and numeric and (is_demand(name) or key(name) == "w" or counts):
         return f"every client counts the same. If it is their demand, give --demand {argument(name)}"

@@ -3,22 +3,21 @@
 import re
 from collections.abc import Collection, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from algorithms.model.errors import InputError
-from okverify.formats.messages import quoted
+from okverify.formats.messages import listed, quoted
 from okverify.formats.sources.cells import counts_up, is_gap, is_text
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import SYNONYMS, key
-from okverify.formats.tables.keys import broken_triangles
+from okverify.formats.tables.plausibility import are_coordinates, floats, is_summary, stands_apart, towers
 from okverify.formats.tables.remarks import argument, not_used
 from okverify.formats.tables.words import is_demand, is_identifier, is_measure, pattern_of
 
 _FACTS = {"capacity", "cost", "group", "demand", "weight", "population", *SYNONYMS["requirement"]}
+_FACTS |= {"shapelength", "shapeleng", "shapearea"}
 _AXES = {*SYNONYMS["lat"], *SYNONYMS["lon"], "easting", "northing"}
-_COUNTERS = ("id", "objectid", "oid", "fid", "index", "unnamed0")
+COUNTERS = ("id", "objectid", "oid", "fid", "index", "unnamed0")
 _NEAREST_OTHERS = 6
+_MOST_AT_AN_EDGE = 5
 
 
 def by_name(table: Columns, columns: Sequence[int]) -> set[int]:
@@ -27,8 +26,9 @@ def by_name(table: Columns, columns: Sequence[int]) -> set[int]:
     keys = {column: key(names[column]) for column in columns}
     found = {column for column in columns if keys[column] in _FACTS or is_text(table.sample(column)[1:])}
     found = {column for column in found if keys[column] in _FACTS or _mostly_words(table.sample(column))}
-    found |= {column for column in columns if keys[column] in _COUNTERS and len(columns) > 1}
-    found |= {each for each in columns[:2] if is_identifier(names[each]) and _counts(table.sample(each))}
+    found |= {column for column in columns if keys[column] in COUNTERS and len(columns) > 1}
+    coded = {each for each in columns[:4] if is_identifier(names[each])}
+    found |= {each for each in coded if _are_codes(table.sample(each), alone=len(coded) < len(columns[:4]))}
     counts = {column for column in columns if is_demand(names[column])}
     if len(counts) < len(columns) and len({re.sub(r"\d+", "", keys[column]) for column in counts}) > len(counts) - 3:
         found |= counts
@@ -38,8 +38,10 @@ def by_name(table: Columns, columns: Sequence[int]) -> set[int]:
     return found
 
 
-def _counts(cells: Sequence[str]) -> bool:
-    return len(cells) > 2 and counts_up(cells)
+def _are_codes(cells: Sequence[str], *, alone: bool) -> bool:
+    """Numbers that count the rows, or that differ and have one length, as postcodes do."""
+    fixed = len(set(cells)) == len(cells) and all(cell.isdigit() and len(cell) == len(cells[0]) > 3 for cell in cells)
+    return len(cells) > 2 and (counts_up(cells) or (alone and fixed))
 
 
 def _mostly_words(cells: Sequence[str]) -> bool:
@@ -48,48 +50,106 @@ def _mostly_words(cells: Sequence[str]) -> bool:
 
 
 def by_structure(table: Columns, columns: Sequence[int]) -> Collection[int]:
-    """Distances to two sites differ by no more than the sites are apart. A column of counts beside them does."""
-    names, found = table.header.row.cells, []
-    for edge in (0, 0, 0, -1, -1):
-        rest = [column for column in columns if column not in found]
-        if len(rest) < 3:
-            break
-        column = rest.pop(edge)
-        name, others = names[column], rest[:_NEAREST_OTHERS] if edge == 0 else rest[-_NEAREST_OTHERS:]
-        pattern = pattern_of([names[other] for other in others])
-        if pattern and re.fullmatch(pattern, name):
-            continue
-        rows = broken_triangles([table.sample(each) for each in (column, *others)])
-        remedy = f"If it is the clients' demand, give --demand {argument(name)}"
-        if _stands_apart(rows):
-            if pattern:
-                found.append(column)
-                reason = "neither its name nor its numbers are like those of the sites"
-                table.source.note(f"{not_used(name, reason)} {remedy}; if it is a site, --format matrix:both.")
-                continue
-            if len(rows) < 5:
-                continue
-            if len(rows) >= 8 and len(others) >= 3:
-                raise InputError(
-                    f"{table.sheet.place(table.header.row)}: the numbers in the column {quoted(name)} cannot be"
-                    f" distances like the others. {remedy}; to pass over it, --columns {argument(f'unused={name}')};"
-                    " if it is a site, --format matrix:both"
-                )
-        elif not (pattern and len(others) >= 3) and not (is_measure(name) and len(name.split()) == 1):
-            continue
-        table.source.note(
-            f"The column {quoted(name)} was read as a site, though it is unlike the others. {remedy};"
-            f" --columns {argument(f'unused={name}')} passes over it."
+    """Facts about the clients stand before the sites or behind them. Each is set aside, asked about or pointed out."""
+    _refuse_coordinates(table, columns)
+    rest = _without_summaries(table, columns)
+    _refuse_lone_column(table, rest)
+    kept = set(rest)
+    for inwards in (1, -1):
+        rest = rest[::inwards]
+        for size in range(min(_MOST_AT_AN_EDGE, (len(rest) - 1) // 2), 0, -1):
+            others = rest[size : size + _NEAREST_OTHERS]
+            if all(_is_odd(table, column, others) for column in rest[:size]):
+                kept -= {column for column in rest[:size] if _leaves(table, column, others)}
+                rest = rest[size:]
+                break
+    return [column for column in columns if column not in kept]
+
+
+def _like_the_sites(table: Columns, column: int, others: Sequence[int]) -> bool | None:
+    """By its name. None if theirs have nothing in common."""
+    names = table.header.row.cells
+    pattern = pattern_of([names[other] for other in others])
+    return bool(re.fullmatch(pattern, names[column])) if pattern else None
+
+
+def _is_odd(table: Columns, column: int, others: Sequence[int]) -> bool:
+    name, alike = table.header.row.cells[column], _like_the_sites(table, column, others)
+    if alike:
+        return False
+    if (alike is False and len(others) >= 3) or (is_measure(name) and len(name.split()) == 1):
+        return True
+    values = floats([table.sample(each) for each in (column, *others)])
+    return (len(values) >= 5 or alike is False) and (stands_apart(values) or towers(values))
+
+
+def _leaves(table: Columns, column: int, others: Sequence[int]) -> bool:
+    """Only if both its name and its numbers speak against it."""
+    name, values = table.header.row.cells[column], floats([table.sample(each) for each in (column, *others)])
+    demand, unused = f"If it is the clients' demand, give --demand {argument(name)}", argument(f"unused={name}")
+    if stands_apart(values) and _like_the_sites(table, column, others) is False:
+        reason = "neither its name nor its numbers are like those of the sites"
+        table.source.note(f"{not_used(name, reason)} {demand}; if it is a site, --format matrix:both.")
+        return True
+    if stands_apart(values) and len(values) >= 8 and len(others) >= 3:
+        raise InputError(
+            f"{table.sheet.place(table.header.row)}: the numbers in the column {quoted(name)} cannot be distances like"
+            f" the others. {demand}; to pass over it, --columns {unused}; if it is a site, --format matrix:both"
         )
-    return found
+    table.source.note(
+        f"The column {quoted(name)} was read as a site, though it is unlike the others. {demand};"
+        f" --columns {unused} passes over it."
+    )
+    return False
 
 
-def _stands_apart(broken: NDArray[np.bool_]) -> bool:
-    """Whether the first column breaks the triangle inequality with most others, while they keep it among themselves."""
-    rows, columns, _ = broken.shape
-    # One stray number, such as a stand-in for no route, shows nothing.
-    often = 5 * broken[:, 0].any(axis=1).sum() >= rows > 2
-    return bool(often and 2 * broken[:, 0].any(axis=0).sum() >= columns - 1 and not broken[:, 1:, 1:].any())
+def _without_summaries(table: Columns, columns: Sequence[int]) -> list[int]:
+    """A spreadsheet ends with each row's least distance, or its total."""
+    for count in range(max(2, len(columns) - 4), len(columns) if len(columns) < 500 else 0):
+        sites, last = columns[:count], columns[count:]
+        values = floats([table.sample(column) for column in columns])
+        if all(
+            not _like_the_sites(table, column, sites) and is_summary(values[:, index], values[:, :count])
+            for index, column in enumerate(last, count)
+        ):
+            for column in last:
+                remark = not_used(table.header.row.cells[column], "it is worked out from the columns before it")
+                table.source.note(f"{remark} If it is a site, give --format matrix:both.")
+            return list(sites)
+    return list(columns)
+
+
+def _refuse_coordinates(table: Columns, columns: Sequence[int]) -> None:
+    """Under names that are not known, they would be opened as sites."""
+    names = table.header.row.cells
+    for start in sorted({*range(min(len(columns) - 1, 6)), len(columns) - 2} - {-1, -2}):
+        pair = columns[start : start + 2]
+        others = [table.sample(column) for column in columns[:12] if column not in pair]
+        first, second = (names[column] for column in pair)
+        axes = are_coordinates([table.sample(column) for column in pair], others)
+        if axes and re.sub(r"\d+", "", first) != re.sub(r"\d+", "", second):
+            both = argument(f"{axes[0]}={first},{axes[1]}={second}")
+            raise InputError(
+                f"{table.sheet.place(table.header.row)}: the columns {listed(map(table.name, pair))} look like"
+                f" coordinates. Say which is which, as in --columns {both}, and add --format matrix if the other"
+                " columns are distances. If they are sites, give --format matrix:both"
+            )
+
+
+def _refuse_lone_column(table: Columns, columns: Sequence[int]) -> None:
+    """There is nothing to choose from one site, so such a column is likelier what its name says."""
+    name = table.header.row.cells[columns[0]] if len(columns) == 1 else ""
+    if is_demand(name) or is_measure(name):
+        raise InputError(
+            f"{table.sheet.place(table.header.row)}: {quoted(name)} is the only column of numbers. {OTHER_KINDS}."
+            " If it is the only site, give --format matrix:both"
+        )
+
+
+OTHER_KINDS = (
+    "A table of demand goes with --clients, beside the distances; points need x and y, or lat and lon;"
+    " and a list of trips needs a column for each end"
+)
 
 
 def are_codes(ids: Sequence[str], names: Sequence[str] | None) -> bool:

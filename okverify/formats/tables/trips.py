@@ -1,6 +1,8 @@
 """Whether a table lists trips, and which of its columns hold their ends and their lengths."""
 
 import contextlib
+import itertools
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -44,7 +46,8 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     if header and familiar and not ends:
         ends = header.columns["facility"][0], header.columns["client"][0]
     lines = header is not None and any("line" in cell[:10].lower() for cell in _first(sheet, header, "geometry"))
-    if not ends and ((header and not lines) or row.width > keys.WIDEST or row.width < 3):
+    axes = [] if header is None or familiar or lines else _axes(header)
+    if not ends and ((header and not lines and not axes) or row.width > keys.WIDEST or row.width < 3 + len(axes)):
         return None
     columns: list[keys.Profile] = []
     # What is wrong with a ragged table is for its reader to say.
@@ -53,10 +56,16 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     if not columns or not columns[0].cells:
         return Trips(header, settled, True) if header and familiar else None
     facts = [found[0] for role, found in partial.columns.items() if role in partial.stated and role not in _PARTS[:2]]
+    if axes and not ends and not any(columns[axis].repeats for axis in axes):
+        return None
+    facts += axes[1:]
     pairs = keys.key_pairs(row.cells, columns, facts) if row.width <= keys.WIDEST else []
     repeating = ends is not None and tuple(sorted(ends)) in pairs
     if header and not familiar and not lines and not repeating:
-        return None
+        # Each trip may carry the position of one of its ends, and so pass for a point.
+        pairs = [pair for pair in pairs if axes and keys.places_an_end(row.cells, columns, pair, axes)]
+        if ends or not pairs:
+            return None
     by_sight = ends is not None
     if not ends:
         ends, settled = _ends_by_structure(row, partial, pairs)
@@ -87,6 +96,12 @@ def find_trips(sheet: Sheet, header: Header | None, request: Request, *, insist:
     return Trips(result, settled, familiar, () if chosen else found, doubtful)
 
 
+def _axes(header: Header) -> list[int]:
+    """The columns of a table of points that give its positions, unless the user named them."""
+    roles = [role for role in ("x", "y", "lat", "lon", "geometry") if role in header.columns]
+    return [] if any(role in header.stated for role in roles) else [header.columns[role][0] for role in roles]
+
+
 def _first(sheet: Sheet, header: Header, role: str) -> list[str]:
     below = next((row.cells for row in sheet.sample if row.number > header.row.number), [])
     return [below[column] for column in header.columns.get(role, ()) if column < len(below)]
@@ -102,7 +117,7 @@ def _top(sheet: Sheet) -> tuple[Row, bool]:
     below = [[row.cells[column] for row in rest if column < len(row.cells)] for column in range(min(top.width, 100))]
     if sheet.labels != "none" and (
         sheet.labels
-        or counts_up(top.cells[not top.cells[0] :])
+        or counts_up(list(itertools.dropwhile(operator.not_, top.cells)))
         or any(is_word(cell) and not is_text(cells) for cell, cells in zip(top.cells, below, strict=False))
     ):
         return top, False
@@ -144,10 +159,8 @@ def _ends_by_structure(row: Row, partial: Header, pairs: list[tuple[int, int]]) 
     first, second = pairs[0]
     backwards = end_of(row.cells[first], loosely=True) == 1 and end_of(row.cells[second], loosely=True) != 1
     backwards |= end_of(row.cells[second], loosely=True) == 0 and end_of(row.cells[first], loosely=True) != 0
-    return (second, first) if backwards and len(row.cells[first]) + len(row.cells[second]) > 2 else (
-        first,
-        second,
-    ), False
+    backwards &= len(row.cells[first]) + len(row.cells[second]) > 2
+    return (second, first) if backwards else (first, second), False
 
 
 def question(sheet: Sheet, trips: Trips, request: Request, *, end_is_open: bool) -> InputError:
@@ -174,5 +187,5 @@ def question(sheet: Sheet, trips: Trips, request: Request, *, end_is_open: bool)
             " --columns facility=NAME,client=NAME or the ids in --facilities or --clients say so too"
         )
     if not trips.settled and not trips.familiar and end_of(first) is None:
-        parts.append("If it is a matrix, give --format matrix")
+        parts.append("If it is a matrix or lists points, give --format matrix or --format points")
     return InputError(". ".join(parts))
