@@ -14,9 +14,12 @@ from algorithms.model.numbers import ONE, Q
 Floats = NDArray[np.float64]
 
 _TOLERANCE = 1e-7
-_ASCENT_STEPS = 200
-_PATIENCE = 6
+_ASCENT_STEPS = 700
+_PATIENCE = 12
+_ASCENT_WORK = 100
+"""In looks at every pair."""
 _HUGE = 10**150
+_NEAR_TIE, _MOST_TIES = 0.98, 400
 
 
 def _gains(costs: NDArray[Any], prices: Floats) -> Floats:
@@ -26,6 +29,34 @@ def _gains(costs: NDArray[Any], prices: Floats) -> Floats:
         block = column[first : first + 64] - costs[first : first + 64]
         gains += np.maximum(block, 0, out=block).sum(axis=0)
     return gains
+
+
+class _NearPairs:
+    """The pairs that cost less than some price near the present ones, by facility."""
+
+    def __init__(self, costs: Floats) -> None:
+        self._costs, self._reach = costs, np.full(len(costs), -1.0)
+        self.looks = 0.0
+
+    def gains(self, prices: Floats) -> Floats:
+        if (prices > self._reach).any():
+            self._reach = 1.1 * prices + 0.1 * prices.mean()
+            sites, self._clients = np.nonzero(self._costs.T < self._reach)
+            self._near = self._costs[self._clients, sites].astype(np.float32)
+            self._starts = np.searchsorted(sites, np.arange(self._costs.shape[1] + 1))
+            self.looks += 1
+        # The 0 at the end gives the last facilities a start, even if they have no pairs.
+        self._savings = np.zeros(len(self._near) + 1, np.float32)
+        np.maximum(prices.astype(np.float32).take(self._clients) - self._near, 0, out=self._savings[:-1])
+        self.looks += len(self._near) / self._costs.size
+        return np.add.reduceat(self._savings, self._starts[:-1]).astype(np.float64) * (np.diff(self._starts) > 0)
+
+    def served(self, opened: NDArray[np.int64], extents: Floats) -> Floats:
+        """By client, how much is open below its last price."""
+        sizes = self._starts[opened + 1] - self._starts[opened]
+        pairs = np.arange(sizes.sum()) + (self._starts[opened + 1] - sizes.cumsum()).repeat(sizes)
+        amounts = extents.repeat(sizes) * (self._savings[pairs] > 0)
+        return np.bincount(self._clients[pairs], amounts, len(self._costs)).astype(np.float64)
 
 
 class Estimates:
@@ -65,7 +96,7 @@ class Estimates:
         return active, cuts
 
     def _ascend(self, known: list[int]) -> tuple[Floats, set[int]]:
-        lp, costs = self.lp, self.costs.astype(np.float32)
+        lp, pairs = self.lp, _NearPairs(self.costs)
         sizes = self.sizes(None) if lp.setting.capacity.oracle is None else None
         nearest = self.costs[:, known].min(axis=1)
         finite = nearest[np.isfinite(nearest)]
@@ -76,7 +107,7 @@ class Estimates:
         history = []
         for _ in range(_ASCENT_STEPS):
             lp.setting.control.check()
-            gains = _gains(costs, prices)
+            gains = pairs.gains(prices)
             opened, extents = self._open(gains, sizes)
             history.append(opened)
             served = np.argsort(prices, kind="stable")[: lp.quota]
@@ -86,18 +117,25 @@ class Estimates:
                 best, best_prices, stalled = bound, prices, 0
             if stalled >= _PATIENCE:
                 stride, stalled = stride / 2, 0
-            slack = -((costs[:, opened] < prices[:, None]) @ extents)
+            slack = -pairs.served(opened, extents)
             slack[served] += 1
             direction = 0.3 * slack + 0.7 * direction
             length = max(direction @ direction, 0.1 * (slack @ slack))
-            if stride < 1e-3 or length < _TOLERANCE or target - best <= 1e-5 * target:
+            if stride < 1e-3 or length < _TOLERANCE or target - best <= 1e-5 * target or pairs.looks > _ASCENT_WORK:
                 break
             prices = np.clip(prices + stride * (target - bound) / length * direction, 0, len(prices))
             # An outlier's price need not exceed that of the dearest served client.
             prices = np.minimum(prices, np.partition(prices, lp.quota - 1)[lp.quota - 1] * 1.001)
-        return best_prices, {
-            facility for opened in history[-max(30, len(history) // 4) :] for facility in opened.tolist()
-        }
+        recent = np.concatenate(history[-max(30, len(history) // 4) :])
+        return best_prices, {*recent.tolist(), *self._near_ties(pairs.gains(best_prices), sizes)}
+
+    def _near_ties(self, gains: Floats, sizes: Floats | None) -> list[int]:
+        """Facilities that only just stay closed. The duals of a vertex would call for them, a few in each round."""
+        merit = gains if sizes is None else gains / np.maximum(sizes, 1 / _HUGE)
+        opened, _ = self._open(gains, sizes)
+        order = np.argsort(-merit, kind="stable")[: len(opened) + min(_MOST_TIES, len(merit) // 4)]
+        chosen = merit[np.setdiff1d(opened, list(self.lp.preselected))]
+        return list(order[merit[order] > _NEAR_TIE * chosen.min(initial=np.inf)].tolist())
 
     def _open(self, gains: Floats, sizes: Floats | None) -> tuple[NDArray[np.int64], Floats]:
         """The most gainful facilities that fit, and how far each opens."""

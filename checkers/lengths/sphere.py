@@ -48,8 +48,8 @@ class Sphere(Placed):
             found, high = self._enclosed(self.client_axes[:, clients], self.site_axes[:, sites], _SHORT)
             doubtful = np.flatnonzero(found != high)
             # A point's distance from itself is always on a boundary.
-            places, others = self._points.clients, self._points.facilities
-            doubtful = doubtful[[places[clients[each]] != others[sites[each]] for each in doubtful.tolist()]]
+            here, there = self._points.clients, self._points.facilities
+            doubtful = doubtful[[here[clients[each]] != there[sites[each]] for each in doubtful.tolist()]]
         if not len(doubtful):
             return found
         points, bits = self._points, 160 + 4 * self._points.decimals

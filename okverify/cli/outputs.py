@@ -59,7 +59,8 @@ class RunFiles:
     def require(self, sizes: Sequence[int] | None, instance: "Instance | None" = None) -> None:
         """Before the work. `sizes` are the values of k in a sweep."""
         each = {"--certificate": self.certificate, "--csv": self.csv, "--geojson": self.geojson}
-        outputs = [(option, _named(path, k)) for k in sizes or [None] for option, path in each.items()]
+        ks: Sequence[int | None] = [*(sizes or ())] or [None]
+        outputs = [(option, _named(path, k)) for k in ks for option, path in each.items()]
         require_outputs([*outputs, ("--html", self.html)], self.inputs)
         if instance and self.geojson:
             from okverify.reports.geojson import require_coordinates

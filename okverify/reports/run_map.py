@@ -147,8 +147,8 @@ def _draw(service: Service, layout: _Layout, axes: Axes) -> None:
     )
     for label, members, marker, markersize, edge, face, zorder in layers:
         if len(places := sites[members][~np.isnan(sites[members, 0])]):
-            look = {"ms": markersize, "color": edge, "mfc": face, "mew": min(1, markersize / 5), "zorder": zorder}
-            axes.plot(*places.T, marker, label=label, rasterized=len(places) > _MOST_SHAPES / 10 and crowded, **look)
+            (line,) = axes.plot(*places.T, marker, label=label, ms=markersize, color=edge, mfc=face, zorder=zorder)
+            line.set(markeredgewidth=min(1, markersize / 5), rasterized=len(places) > _MOST_SHAPES / 10 and crowded)
     axes.margins(0.07)
     if layout.aspect:
         axes.set_aspect(layout.aspect, adjustable="datalim")
