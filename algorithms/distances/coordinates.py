@@ -91,6 +91,11 @@ def measure(
     return distances, distances.points
 
 
+def ceiling(distances: Distances) -> int:
+    """No value is larger. It makes no table."""
+    return distances.ruler.largest if isinstance(distances, Measured) else int(distances.values.max())
+
+
 def point_distances(points: Points, control: Control) -> Integers:
     """A row per client and a column per facility."""
     return Measured(points).table(control)

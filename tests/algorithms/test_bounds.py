@@ -22,20 +22,9 @@ from okverify.formats import from_document, load
 from tests.support import brute
 from tests.support.bounds import MAGNITUDES, OBJECTIVES, PROBLEMS, objections, random_instance, unaided_proof
 from tests.support.builders import on_a_line
+from tests.support.clocks import Countdown
 
 seeds = st.integers(0, 99)
-
-
-class Countdown(Control):
-    """Expires after being asked so many times."""
-
-    def __init__(self, questions):
-        super().__init__()
-        self.left = questions
-
-    def expired(self):
-        self.left -= 1
-        return self.left < 0
 
 
 def solved(instance, gap=ZERO):

@@ -14,6 +14,7 @@ from algorithms.model.numbers import ZERO
 from algorithms.solver.search import local
 from okverify.formats import load
 from tests.support import brute
+from tests.support.clocks import Countdown
 from tests.support.searches import SHAPES, drawn
 
 problems = pytest.mark.parametrize("problem", Problem)
@@ -23,18 +24,6 @@ HUGE = {
     "0 or near 10^17": lambda generator: (generator.random() < 0.9) * 10**17 + generator.randint(0, 7),
     "beyond floats": lambda generator: generator.randint(0, 1) * 10**400 + generator.randint(0, 7),
 }
-
-
-class Countdown(Control):
-    """Expires at a given look at the clock."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
 
 
 def is_maximal(instance, opened):

@@ -1,103 +1,154 @@
-"""Simulated annealing on swaps. A random site comes in, for the open one that is then missed least."""
+"""Simulated annealing on swaps. Each site in turn may come in for an open one.
+
+Two are considered: the one that serves a random client of the new site, and the one that is needed least of all.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.distances.rulers import Floats, Indices
 from algorithms.solver.large.compiled import kernel
 from algorithms.solver.large.effort import MODULUS, MULTIPLIER, Effort
-from algorithms.solver.large.neighbours import Lists, Neighbours
+from algorithms.solver.large.neighbours import Lists, Neighbours, Positions
 
-_SLICE = 30_000_000
+_SLICE = 10_000_000
 """The work between two looks at the clock."""
+_LEAST_HEATS = 30
+_MOST_QUENCHES = 30
 
 
-def annealed(
-    neighbours: Neighbours, ranked: Indices, count: int, heat: tuple[float, float], work: float, effort: Effort
-) -> Indices:
-    """A plan of the case. `ranked` has its free sites, of which the first `count` are open at the start.
+class _Service(NamedTuple):
+    """By client: its two nearest open sites, their levels or else its cap, and how many listed sites are open."""
 
-    The heat falls from its first value to its second, and then to 0.
-    """
-    goal, case, order = neighbours.goal, neighbours.case, ranked.astype(np.intp)
-    served, (hot, cold) = neighbours.transposed(), heat
-    quench = 4 * len(order) * 20 + 6 * neighbours.pairs
-    slices = math.ceil(work / max(_SLICE, 2 * quench)) if hot > 0 else 0
-    heats = np.geomspace(hot, cold, slices + 1).tolist() if slices else [0.0]
-    for number in range(slices + 1):
-        if not len(order) or (goal.k is not None and count in (0, len(order))):
-            break
-        if number < slices and effort.spent():
-            continue
-        first, last, budget = (*heats[number : number + 2], work / slices) if number < slices else (1e-9, 1e-9, quench)
-        count = _anneal(
-            neighbours.lists, served, neighbours.caps, goal.weights, goal.opening, order, count, goal.k is None,
-            first, last, int(budget), effort.seed(),
+    first: Positions
+    second: Positions
+    near: Floats
+    next_near: Floats
+    within: Positions
+    caps: Floats
+    weights: Floats
+
+
+class _Sites(NamedTuple):
+    """By site, and then one that stands for none."""
+
+    opening: Floats
+    loss: Floats
+    """What closing it would cost."""
+    positions: Indices
+    """In the order, whose first sites are the open ones."""
+
+
+class Annealing:
+    """A plan of a case. `ranked` has its free sites, of which the first `count` are open at the start."""
+
+    def __init__(self, neighbours: Neighbours, ranked: Indices, count: int, effort: Effort) -> None:
+        goal, caps = neighbours.goal, neighbours.caps
+        self._neighbours, self._served, self._effort = neighbours, neighbours.transposed(), effort
+        self._order, self._count, nobody = ranked.astype(np.intp), count, len(goal.opening)
+        self._turns = effort.random.permutation(self._order)
+        first, second, within = (np.full(len(caps), each, np.uint32) for each in (nobody, nobody, 0))
+        self._service = _Service(first, second, caps.copy(), caps.copy(), within, caps, goal.weights)
+        positions = np.full(nobody + 1, nobody)
+        positions[self._order] = np.arange(len(ranked))
+        self._sites = _Sites(goal.opening, np.append(-goal.opening, 0), positions)
+        self._stuck = not len(ranked) or (goal.k is not None and count in (0, len(ranked)))
+        self._run(0, 0, placed=0)
+        effort.work += 4 * neighbours.pairs + 20 * len(caps)
+
+    @property
+    def opened(self) -> Indices:
+        return np.append(self._neighbours.case.opened, self._order[: self._count])
+
+    @property
+    def worth(self) -> float:
+        """What a middling open site saves, before its opening cost."""
+        sites = self._order[: self._count]
+        return float(np.median(self._sites.loss[sites] + self._sites.opening[sites])) if len(sites) else 0.0
+
+    def cool(self, hot: float, cold: float, work: float) -> None:
+        heats = np.geomspace(hot, cold, max(_LEAST_HEATS, math.ceil(work / _SLICE)))
+        for heat in heats.tolist():
+            if self._effort.spent():
+                break
+            self._run(heat, work / len(heats), self._count)
+
+    def quench(self) -> None:
+        """Make swaps that save, until a sweep finds none."""
+        for _ in range(_MOST_QUENCHES):
+            before = self._order[: self._count].copy()
+            self._run(0, 1, self._count)
+            if np.array_equal(before, self._order[: self._count]) or self._effort.control.expired():
+                break
+
+    def _run(self, heat: float, work: float, placed: int) -> None:
+        neighbours, effort = self._neighbours, self._effort
+        if self._stuck:
+            return
+        counts = np.array([placed, self._count, 0])
+        _sweep(
+            neighbours.lists, self._served, self._service, self._sites, self._order, self._turns, counts,
+            neighbours.goal.k is None, float(heat), int(work), effort.seed(),
         )  # fmt: skip
-        effort.work += 2 * budget + 2 * neighbours.pairs
-    return np.append(case.opened, order[:count])
+        self._count = int(counts[1])
+        effort.work += 2 * int(counts[2])
 
 
 @kernel
-def _anneal(
+def _sweep(
     lists: Lists,
     served: Lists,
-    caps: Floats,
-    weights: Floats,
-    opening: Floats,
+    service: _Service,
+    sites: _Sites,
     order: Indices,
-    count: int,
+    turns: Indices,
+    counts: Indices,
     flexible: bool,
-    hot: float,
-    cold: float,
+    heat: float,
     budget: int,
     random: int,
-) -> int:
-    """The first `count` of `order` are open. Returns how many are at the end."""
-    nobody, clients = len(opening), len(caps)
-    positions, touched = np.full(nobody, nobody), np.full(clients + 1, nobody)
-    # A site's loss is what closing it would cost, and its relief how much of that the incoming site would save.
-    loss, relief = np.zeros(nobody + 1), np.zeros(nobody + 1)
-    first, second, within = np.full(clients, nobody), np.full(clients, nobody), np.full(clients, 0)
-    near, next_near = caps.copy(), caps.copy()
-    for position in range(len(order)):
-        positions[order[position]] = position
-        loss[order[position]] = -opening[order[position]]
-    placed, weakest, work, heat, cooled = 0, order[0], 0, hot, 0
+) -> None:
+    """Whole sweeps, until the budget is used. `counts` has the open sites that clients know of, all, and the work."""
+    first, second, near, next_near, within, caps, weights = service
+    opening, loss, positions = sites
+    placed, count, work = counts[0], counts[1], 0
+    nobody, weakest, turn = len(opening), order[0], 0
 
-    while work < budget:
+    while placed < count or turn or work < budget:
         incoming, outgoing, starting = nobody, nobody, placed < count
         if starting:
             incoming = order[placed]
             placed += 1
         else:
-            if work > cooled:
-                heat, cooled = hot * (cold / hot) ** (work / budget), work + budget // 200
-            random = random * MULTIPLIER % MODULUS
-            site = order[random * len(order) >> 31]
+            if not turn:
+                turn = len(turns)
+                work += turn
+                for position in range(count):
+                    if positions[weakest] >= count or loss[order[position]] < loss[weakest]:
+                        weakest = order[position]
+            turn -= 1
+            site = turns[turn]
             random = random * MULTIPLIER % MODULUS
             rival = order[random * count >> 31]
             if positions[weakest] >= count or loss[rival] < loss[weakest]:
                 weakest = rival
-            work += 20
+            work += 10
             if positions[site] >= count:
-                gain, reliefs = -opening[site], 0
-                for pair in range(served.starts[site], served.ends[site]):
+                start, end = served.starts[site], served.ends[site]
+                random = random * MULTIPLIER % MODULUS
+                other = first[served.members[start + (random * (end - start) >> 31)]] if end > start else nobody
+                gain, spared = -opening[site], 0.0
+                for pair in range(start, end):
                     client, level = served.members[pair], served.levels[pair]
-                    gain += weights[client] * max(near[client] - level, 0.0)
-                    saved = weights[client] * (next_near[client] - max(level, near[client]))
-                    if saved > 0:
-                        touched[reliefs] = first[client]
-                        reliefs += relief[first[client]] == 0
-                        relief[first[client]] += saved
-                work += served.ends[site] - served.starts[site]
+                    weight, nearest, backup = weights[client], near[client], next_near[client]
+                    gain += weight * max(nearest - level, 0.0)
+                    spared += weight * max(backup - max(level, nearest), 0.0) * (first[client] == other)
+                work += end - start
                 incoming, outgoing, least = site, weakest if count else nobody, loss[weakest] if count else 0.0
-                for position in range(reliefs):
-                    other = touched[position]
-                    if loss[other] - relief[other] < least:
-                        outgoing, least = other, loss[other] - relief[other]
-                    relief[other] = 0
+                if other != nobody and loss[other] - spared < least:
+                    outgoing, least = other, loss[other] - spared
                 if flexible and least > 0:
                     outgoing, least = nobody, 0.0
                 change = least - gain
@@ -106,7 +157,7 @@ def _anneal(
             else:
                 continue
             random = random * MULTIPLIER % MODULUS
-            if change > 15 * heat or change > -heat * math.log(random / MODULUS):
+            if change >= 15 * heat or change >= -heat * math.log(random / MODULUS):
                 continue
 
         if incoming != nobody:
@@ -115,7 +166,7 @@ def _anneal(
                 order[positions[incoming]], positions[other] = other, positions[incoming]
                 order[count], positions[incoming] = incoming, count
                 count = placed = count + 1
-                work += 2 * (served.ends[incoming] - served.starts[incoming])
+            work += 2 * (served.ends[incoming] - served.starts[incoming])
             for pair in range(served.starts[incoming], served.ends[incoming]):
                 client, level = served.members[pair], served.levels[pair]
                 within[client] += 1
@@ -148,4 +199,4 @@ def _anneal(
                                 work += (listed - lists.starts[client]) // 2
                                 break
                     loss[first[client]] += weights[client] * (next_near[client] - near[client])
-    return count
+    counts[1], counts[2] = count, work

@@ -6,7 +6,11 @@ from typing import Any, TypeVar, cast
 import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+_OPTIONS = {
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "nnan", "arcp"},
+}
 
 
 def kernel(function: _Function) -> _Function:
@@ -15,8 +19,3 @@ def kernel(function: _Function) -> _Function:
     except RuntimeError:
         # Neither the package's folder nor the user's cache is writable.
         return cast(_Function, numba.njit(**_OPTIONS)(function))
-
-
-def interpreted(compiled: _Function) -> _Function:
-    """The same loop in Python, for integers that are longer than a machine's."""
-    return cast(_Function, getattr(compiled, "py_func", compiled))

@@ -11,6 +11,7 @@ from algorithms.distances.near import Finder
 from algorithms.distances.rulers import Floats, Indices
 from algorithms.solver.bounds.cases import Case
 from algorithms.solver.large.compiled import kernel
+from algorithms.solver.large.effort import Effort
 from algorithms.solver.large.goal import Goal
 
 Positions: TypeAlias = NDArray[np.uint32]
@@ -34,6 +35,12 @@ class Lists(NamedTuple):
     def lengths(self) -> Indices:
         return (self.ends - self.starts).astype(np.intp)
 
+    def pairs_of(self, owners: Indices) -> tuple[Indices, Indices]:
+        """For each pair of these owners, its owner and its position."""
+        lengths = self.lengths[owners]
+        offsets = self.starts[owners] - (lengths.cumsum() - lengths)
+        return np.repeat(owners, lengths), np.repeat(offsets, lengths) + np.arange(lengths.sum())
+
 
 class Neighbours:
     """The free sites of a case. Every one that is below a client's cap is in its list.
@@ -47,6 +54,8 @@ class Neighbours:
         self.goal, self.case, self._control = goal, case, control
         self.lists = Lists(np.zeros(count, np.uint32), np.zeros(count, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         self.caps, self.final, self._widths = np.zeros(count), np.zeros(count, bool), np.zeros(count, np.intp)
+        self.crowded = False
+        """Whether a list was kept short for lack of room."""
         self._states = np.full(len(goal.opening), _CLOSED, np.int8)
         self._states[case.free], self._states[case.opened] = _FREE, _OPEN
 
@@ -67,11 +76,13 @@ class Neighbours:
         clients = np.flatnonzero(wanted & ~self.final)
         widths = np.maximum(self._widths[clients] * 2 + 4, least)
         room = MOST_PAIRS - self.pairs + int(self.lists.lengths[clients].sum())
+        self.crowded |= bool(np.minimum(widths, len(self.case.alive)).sum() > room)
         if not len(clients) or room < len(clients) * (self._widths[clients].max() + 1):
             return False
         # Few different widths make few searches.
         widths = np.ceil(1.5 ** np.ceil(np.log(widths) / np.log(1.5))).astype(np.intp) if not least else widths
-        widths = np.minimum(widths, min(len(self.case.alive), room // len(clients) if widths.sum() > room else room))
+        widths = np.minimum(widths, len(self.case.alive))
+        widths = np.minimum(widths, room // len(clients)) if widths.sum() > room else widths
         kept, grown = self.lists, np.zeros(len(self.caps), bool)
         grown[clients] = True
         size = int(kept.lengths[~grown].sum() + widths.sum())
@@ -88,14 +99,15 @@ class Neighbours:
         self.caps, self.final, self._widths[clients] = caps, final, widths
         return True
 
-    def complete(self) -> bool:
-        """List every usable pair. False if they are too many."""
+    def complete(self) -> None:
+        """List every usable pair; if they are too many, those of every so many clients."""
         sample = self.goal.clients[:: 1 + len(self.caps) // 64]
         counts = (self.goal.distances.between(sample[:, None], self.case.alive) <= self.goal.limit).sum(axis=1)
         least = int(np.quantile(counts, 0.8) * 1.1) + 2
-        while self.widen(~self.final, least):
+        wanted = np.arange(len(self.caps)) % (1 + 3 * least * len(self.caps) // (2 * MOST_PAIRS)) == 0
+        while self.widen(wanted, least):
             least = 0
-        return bool(self.final.all())
+        self.crowded = not self.final.all()
 
     def transposed(self) -> Lists:
         """Each site's clients."""
@@ -132,6 +144,18 @@ class Neighbours:
         found = Lists(np.empty_like(lists.starts), np.empty_like(lists.ends), np.empty(size, np.uint32), np.empty(size))
         _restrict(lists, self._states, caps, final, found)
         return found
+
+
+def listed(goal: Goal, case: Case, share: float, effort: Effort) -> Neighbours:
+    """Lists that hold about this share of the sites. Under a radius, they hold all within it."""
+    neighbours = Neighbours(goal, case, effort.control)
+    if not len(case.alive):
+        neighbours.caps[:], neighbours.final[:] = goal.penalties, True
+    elif goal.flat:
+        neighbours.complete()
+    else:
+        neighbours.widen(~neighbours.final, int(share * len(case.alive)) + 8)
+    return neighbours
 
 
 @kernel

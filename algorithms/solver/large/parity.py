@@ -60,7 +60,7 @@ def violated(neighbours: Neighbours, openness: Floats, present: Cuts, effort: Ef
             np.ones(len(inside)),
         )
         vectors = np.zeros((width + 1, 2 * (width + 63 >> 6)), np.int64)
-        _eliminate(rows, inside, windows, shift, len(clients), vectors, sets, sizes, totals)
+        _eliminate(rows, inside, windows, shift, len(clients), vectors, np.empty(width, np.intp), sets, sizes, totals)
         effort.work += 200_000 + len(inside) * (200 + width)
         good = np.flatnonzero((sizes > 1) & (totals < 1 - _LEAST_VIOLATION))
         merits = (1 - totals[good]) / np.sqrt(sizes[good])
@@ -146,6 +146,7 @@ def _eliminate(
     shift: int,
     real_rows: int,
     vectors: NDArray[np.int64],
+    basic: Indices,
     sets: Indices,
     sizes: Indices,
     totals: Floats,
@@ -155,13 +156,15 @@ def _eliminate(
     A vector is a set of sites, followed by the set of basic rows that sum to it. The basis is kept reduced.
     """
     width, words = len(vectors) - 1, vectors.shape[1] // 2
-    basic, window, rest = np.full(width, -1), -1, vectors[width]
+    window, rest = -1, vectors[width]
     for position in range(len(order)):
         row = order[position]
         if windows[row] != window:
             window = windows[row]
-            basic[:] = -1
-        rest[:] = 0
+            for site in range(width):
+                basic[site] = -1
+        for word in range(2 * words):
+            rest[word] = 0
         for entry in range(rows.starts[row], rows.ends[row]):
             site = (rows.members[entry] + shift) % width
             rest[site >> 6] ^= 1 << (site & 63)

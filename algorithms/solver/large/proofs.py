@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from algorithms.model.bound import AnyStep, Cut, Enumeration, FacilitySplit, Lagrangian, Leaf
+from algorithms.model.bound import AnyStep, Bound, Cut, Enumeration, FacilitySplit, Infeasible, Lagrangian, Leaf
+from algorithms.model.numbers import ZERO
+from algorithms.solver.bounds.cases import Case
 from algorithms.solver.large.cuts import Cuts
 from algorithms.solver.terms import Terms
 
@@ -79,3 +81,21 @@ class Proof:
             couples.append(f"{position} {multiplier}")
         step = replace(stage.step, cuts=" ".join(couples))
         return replace(step, opens=stage.opens, closes=stage.closes) if deciding else step
+
+
+def refutation(uncovered: Bound, limit: int) -> Infeasible:
+    """A proof that some client is always beyond the limit, from a positive bound on the number of such clients."""
+
+    def restated(step: AnyStep) -> AnyStep:
+        if isinstance(step, Lagrangian):
+            return replace(step, scale=ZERO)
+        return replace(step, value=None) if isinstance(step, Leaf | Enumeration) else step
+
+    cuts = (Cut(tuple((client, limit) for client, _ in cut.rows)) for cut in uncovered.cuts)
+    return Infeasible(tuple(map(restated, uncovered.proof)), tuple(cuts))
+
+
+def stranding(terms: Terms, root: Case, stranded: int) -> Infeasible:
+    """The proof from a client that can use no site."""
+    prices = " ".join(str(int(client == stranded)) for client in range(len(terms.instance.clients)))
+    return Infeasible((Lagrangian(len(root.free), ZERO, (), prices, 1, 0), Leaf(None)))

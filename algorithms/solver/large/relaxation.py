@@ -78,16 +78,19 @@ class Relaxation:
         """Until the value passes the target, or two rounds close less than 1 / patience of what is left."""
         values = [-1e300, -1e300]
         while self.best.value <= target and not self._effort.spent():
-            self._widen()
-            self._round(_STEPS if len(values) > 6 or not cold else _FIRST_STEPS)
-            self._latest = self._priced()
-            if self._latest.value > self.best.value:
-                self.best = self._latest
+            self.advance(_STEPS if len(values) > 6 or not cold else _FIRST_STEPS)
             values.append(self._latest.value)
             change = max(values[-3:]) - min(values[-3:])
             self.settled = change * 3 * patience <= target - self.best.value
             if change * patience <= target - self.best.value or len(values) > _MOST_ROUNDS:
                 break
+
+    def advance(self, steps: int = _STEPS) -> None:
+        self._widen()
+        self._round(steps)
+        self._latest = self._priced()
+        if self._latest.value > self.best.value:
+            self.best = self._latest
 
     def _widen(self) -> bool:
         neighbours, keys = self.neighbours, self.inequalities.keys

@@ -77,7 +77,7 @@ def tally(lists: Lists, reach: Floats, amounts: Floats, counts: Floats, totals: 
 
 @kernel
 def add_savings(lists: Lists, keys: Keys, jumps: Integers, prices: Integers, slopes: Integers, gains: Integers) -> None:
-    """In floats, or exactly in integers."""
+    """In floats, or exactly in 64-bit integers."""
     for client in range(len(prices)):
         price, slope, key, last = prices[client], slopes[client], keys.starts[client], keys.starts[client + 1]
         for pair in range(lists.starts[client], lists.ends[client]):

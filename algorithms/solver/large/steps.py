@@ -10,8 +10,8 @@ from algorithms.model.bound import Band, Lagrangian
 from algorithms.model.numbers import Integers, Q
 from algorithms.solver.bounds.constraints import constraint_of
 from algorithms.solver.large import saddle
-from algorithms.solver.large.compiled import interpreted
-from algorithms.solver.large.cuts import Cuts
+from algorithms.solver.large.cuts import Cuts, Keys
+from algorithms.solver.large.neighbours import Lists
 from algorithms.solver.large.relaxation import Relaxation
 from algorithms.solver.terms import Terms, kind_holding
 
@@ -50,7 +50,7 @@ class Steps:
         prices, multipliers = self._within_caps(relaxation, prices, multipliers, slopes)
 
         gains, sites = inequalities.weighted(multipliers), terms.facilities
-        adding = saddle.add_savings if kind is np.int64 else interpreted(saddle.add_savings)
+        adding = saddle.add_savings if kind is np.int64 else _add_long_savings
         adding(neighbours.lists, inequalities.keys, gains[sites:], prices, slopes, gains)
         gains = gains[case.alive]
         if terms.opening is not None:
@@ -110,6 +110,21 @@ class Steps:
         everyone = np.zeros(len(self.terms.instance.clients), values.dtype)
         everyone[clients] = values
         return str(everyone[0]) if (everyone == everyone[0]).all() else " ".join(map(str, everyone.tolist()))
+
+
+def _add_long_savings(
+    lists: Lists, keys: Keys, jumps: Integers, prices: Integers, slopes: Integers, gains: Integers
+) -> None:
+    """What `saddle.add_savings` does, for integers that are longer than a machine's."""
+    before, places = np.array([0, *jumps.tolist()], object).cumsum(), keys.clients + 1j * keys.levels
+    prices = prices - before[keys.starts[:-1]]
+    reaches = ((prices + before[keys.starts[1:]]) // slopes).astype(float)
+    for block in np.array_split(np.arange(len(prices)), 1 + len(lists.members) // 2**20):
+        clients, pairs = lists.pairs_of(block)
+        near = lists.levels[pairs] <= reaches[clients]
+        clients, sites, levels = clients[near], lists.members[pairs[near]], lists.levels[pairs[near]]
+        lifted = prices[clients] + before[places.searchsorted(clients + 1j * levels)]
+        np.add.at(gains, sites, np.maximum(lifted - slopes[clients] * levels.astype(np.int64), 0))
 
 
 def _whole(values: Floats, kind: object) -> Integers:

@@ -32,7 +32,7 @@ class Aim(Protocol):
     def target(self) -> float:
         """The value of a relaxation above which it gives that bound."""
 
-    def inspire(self, relaxation: Relaxation, depth: int) -> None:
+    def inspire(self, relaxation: Relaxation) -> None:
         """Look for a better plan, if that is due."""
 
     def cost_of(self, sites: Indices) -> float:
@@ -44,7 +44,6 @@ class Tree:
         self._aim, self._steps, self._neighbours, self._effort = aim, steps, neighbours, effort
         self.root, self.cases, self._order = Node(0), 0, itertools.count()
         self._waiting = [(0.0, next(self._order), 0, self.root, neighbours.case, start)]
-        self._paused: Relaxation | None = None
 
     def finished(self) -> bool:
         while self._waiting and self._waiting[0][3].bound >= self._aim.cutoff():
@@ -84,7 +83,7 @@ class Tree:
                     _CASE_PATIENCE if depth else _CUT_PATIENCE if values else _ROOT_PATIENCE,
                     not depth and not values,
                 )
-                aim.inspire(relaxation, depth)
+                aim.inspire(relaxation)
                 if not values and not depth:
                     relaxation.climb(aim.target(), _ROOT_PATIENCE)
             except Interrupted:
