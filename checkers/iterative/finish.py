@@ -153,7 +153,12 @@ def matroid_point_is_integral(
 
 @checks("theorem-22.feasible", on=Rounding, problems=ROBUST)
 @checks("theorem-25.feasible", on=Rounding, problems=KNAPSACK)
-@checks("theorem-6.integral", on=Rounding, problems=MATROID)
+@claim(
+    "theorem-6.output",
+    "The matroid rounding opens just the facilities that have a copy at 1, and serves every client.",
+    on=Rounding,
+    problems=MATROID,
+)
 def rounding_is_that_point(metric: Metric, sparse: Sparse, opened: Opened, rounding: Rounding) -> Iterator[Finding]:
     yield require(rounding.open == opened.facilities, "the integral point's facilities", facilities=opened.facilities)
     served, kept = set(rounding.served), set(sparse.clients)

@@ -188,7 +188,7 @@ WRONG = [
     # The ratios.
     ("remote-robust", MOVE_AWAY, "theorem-5 theorem-5.chain theorem-22.increase"),
     ("remote-knapsack", MOVE_AWAY, "theorem-6.knapsack theorem-6.chain theorem-25.increase"),
-    ("remote-matroid", MOVE_AWAY, "theorem-6.matroid theorem-6.chain theorem-6.integral"),
+    ("remote-matroid", MOVE_AWAY, "theorem-6.matroid theorem-6.chain theorem-6.output"),
     (ROBUST, edit(Rounding, ratio_bound=Q(127)), "theorem-5.chain"),
 ]
 

@@ -12,6 +12,7 @@ from checkers.formal import building, theorems
 from tests.support.command import okverify
 
 SOURCES = {path: path.read_text() for path in building.SOURCES.rglob("*.v")}
+TRUSTED = " ".join(word for name in ("Spec.v", "Theorems.v") for word in SOURCES[building.SOURCES / name].split())
 
 
 def test_the_sources_assume_nothing_and_use_only_the_standard_library():
@@ -34,10 +35,28 @@ def test_no_theorem_assumes_a_statements_own_conclusion():
     assert not {rule for each in theorems.listed() for rule in each.assumes} & conclusions
 
 
-def test_the_fault_tolerant_constants_are_those_of_the_checkers():
-    trusted = " ".join(
-        " ".join(source.split()) for path, source in SOURCES.items() if path.name.startswith(("Spec", "Theorems"))
+def test_every_statement_has_a_whole_theorem():
+    numbered = {id for id, each in catalogue.STATEMENTS.items() if each.numbered}
+    statuses = {(each.claim, each.status) for each in theorems.listed() if each.claim in numbered}
+    assert len(numbered) == 27 and statuses == {(id, "proved") for id in numbered}
+
+
+def test_the_iterative_constants_are_those_of_the_checkers():
+    """lambda and the ratios' formulas need no test here: the extracted checker compares them in every run."""
+    (robust, small_robust), (matroid, small_matroid), (knapsack, small_knapsack) = (
+        constants.HEADLINES[problem] for problem in (Problem.ROBUST, Problem.MATROID, Problem.KNAPSACK)
     )
+    for phrase in (
+        f"rho given <= 1 # {small_robust.denominator} -> cost given output <= {text(robust)} * REF.",
+        f"epsilon given <= 1 # {small_matroid.denominator} -> cost given output <= {text(matroid)} * REF.",
+        f"rho given <= 1 # {small_knapsack.denominator} -> cost given output <= {text(knapsack)} * REF.",
+        f"Count _ => {constants.ROBUST_INCREASE} | Budget _ _ => {constants.KNAPSACK_INCREASE} | Matroid _ => 0",
+        f"C' copy <= {constants.STAR_LIMIT} * rho_U",
+    ):
+        assert phrase in TRUSTED
+
+
+def test_the_fault_tolerant_constants_are_those_of_the_checkers():
     paper = f"{text(constants.THRESHOLD_FACTOR)} {text(constants.EXPECTATION_FACTOR)}"
     sharper = f"{text(constants.SHARPER_FACTOR)} {text(constants.SHARPER_FACTOR)}"
     headline, small = constants.HEADLINES[Problem.FAULT_TOLERANT]
@@ -55,7 +74,7 @@ def test_the_fault_tolerant_constants_are_those_of_the_checkers():
             for ratio in (headline, constants.SHARPER_HEADLINE)
         ),
     ):
-        assert phrase in trusted
+        assert phrase in TRUSTED
 
 
 def test_without_coq_the_command_says_how_to_install_it(monkeypatch, tmp_path):
@@ -80,7 +99,7 @@ def test_the_json_has_an_entry_for_each_statement():
         {"claim", "name", "statement", "status", "assumes"} <= set(each) for each in entries
     )
     assert {each["claim"] for each in entries} >= {id for id, each in catalogue.STATEMENTS.items() if each.numbered}
-    assert {each["status"] for each in entries if each["claim"] == "lemma-8"} == {"proved"}
+    assert {each["status"] for each in entries} == {"proved"}
 
 
 SMALL = """From Okverify Require Import Base.

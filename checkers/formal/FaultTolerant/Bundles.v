@@ -11,7 +11,9 @@ Section Bundles.
     In copy (connected client) /\ forall earlier, (earlier < rank)%nat -> ~ In copy (queued client earlier).
   Proof.
     unfold remaining. rewrite filter_In, forallb_forall.
-    setoid_rewrite in_below. setoid_rewrite negb_true_iff. setoid_rewrite <- not_true_iff_false.
+    setoid_rewrite in_below.
+    setoid_rewrite negb_true_iff.
+    setoid_rewrite <- not_true_iff_false.
     now setoid_rewrite member_iff.
   Qed.
 
@@ -22,10 +24,12 @@ Section Bundles.
   Qed.
 
   Lemma bundles_disjoint index other copy :
-    (index < bundle_count)%nat -> (other < bundle_count)%nat -> In copy (bundle index) -> In copy (bundle other) -> index = other.
+    (index < bundle_count)%nat -> (other < bundle_count)%nat -> In copy (bundle index) -> In copy (bundle other) ->
+      index = other.
   Proof.
     intros. pose proof (new_bundle_meets_none _ _ bundling) as fresh.
-    destruct (Nat.lt_trichotomy index other) as [|[|]]; [destruct (fresh index other copy) | | destruct (fresh other index copy)]; auto.
+    destruct (Nat.lt_trichotomy index other) as [|[|]];
+      [destruct (fresh index other copy) | | destruct (fresh other index copy)]; auto.
   Qed.
 
   Section Client.
@@ -40,7 +44,8 @@ Section Bundles.
       (earlier < rank < r client)%nat -> In copy (queued client rank) -> ~ In copy (queued client earlier).
     Proof.
       intros [before range] in_later in_earlier.
-      destruct (queued_bundle_meets _ _ bundling client rank) as (_ & _ & common & [_ left]%in_remaining & met & _); auto.
+      destruct (queued_bundle_meets _ _ bundling client rank) as (_ & _ & common & [_ left]%in_remaining & met & _);
+        auto.
       apply (left earlier before). unfold queued.
       rewrite (bundles_disjoint (queue client earlier) (queue client rank) copy); auto using queue_exists.
       apply queue_exists. lia.
@@ -51,7 +56,8 @@ Section Bundles.
     Proof.
       intros range. apply Qnot_lt_le. intros farther.
       destruct (reach_of_closest_unit _ _ bundling client rank exists_client range) as [short _].
-      pose proof (volume_within_unit_radius client exists_client rank range) as within. rewrite rational_succ in within.
+      pose proof (volume_within_unit_radius client exists_client rank range) as within.
+      rewrite rational_succ in within.
       set (left := volume_of _) in short.
       pose (removed earlier := over_connected client (fun copy => indicator (member copy (queued client earlier)))).
       assert (sum (below rank) removed <= rational rank).
@@ -59,15 +65,22 @@ Section Bundles.
         assert (exists_bundle : (queue client earlier < bundle_count)%nat) by (apply queue_exists; lia).
         destruct (new_bundle_is_the_unit _ _ bundling _ exists_bundle) as (_ & _ & _ & _ & <- & _).
         apply sum_compare; [now apply splitting | |].
-        - intros copy _. destruct (member_spec copy (queued client earlier)); simpl; [left; split; auto | right]; lra.
-        - intros. eauto using Qlt_le_weak, volume_positive, bundle_copy_exists. }
+        - intros copy _.
+          destruct (member_spec copy (queued client earlier)); simpl; [left; split; auto | right]; lra.
+        - intros.
+          eauto using Qlt_le_weak, volume_positive, bundle_copy_exists. }
       enough (over_connected client (fun copy => indicator (copy_distance client copy <=? unit_radius client rank))
               <= left + sum (below rank) removed) by lra.
-      unfold left, removed, volume_of, remaining, over_connected. rewrite !sum_filter, sum_swap, <- sum_add.
-      apply sum_le. intros copy positive%connected_exists%volume_positive; [|assumption]. rewrite sum_scale.
+      unfold left, removed, volume_of, remaining, over_connected.
+      rewrite !sum_filter, sum_swap, <- sum_add.
+      apply sum_le.
+      intros copy positive%connected_exists%volume_positive; [|assumption].
+      rewrite sum_scale.
       set (untouched := forallb _ _). set (holders := sum _ _).
       assert (0 <= holders /\ 1 <= indicator untouched + holders).
-      { unfold untouched, holders. clear. induction (below rank); simpl; [|destruct (member _ _); simpl]; lra. }
+      { unfold untouched, holders.
+        clear.
+        induction (below rank); simpl; [|destruct (member _ _); simpl]; lra. }
       destruct untouched; cbn [indicator] in *; cases; nra.
     Qed.
 
@@ -79,7 +92,9 @@ Section Bundles.
       intros exists_other other_range.
       assert (chosen_over : forall rank, (rank < r client)%nat -> waiting this (turn other other_rank) client rank ->
                             reach other other_rank <= unit_radius client rank).
-      { intros. eapply Qle_trans; [|now apply reach_le_unit_radius]. now apply (least_reach_first _ _ bundling). }
+      { intros.
+        eapply Qle_trans; [|now apply reach_le_unit_radius].
+        now apply (least_reach_first _ _ bundling). }
       induction rank as [|rank IH]; intros range no_later.
       - apply chosen_over; [assumption | split; auto].
       - destruct (Nat.lt_ge_cases (turn client rank) (turn other other_rank)).
@@ -93,7 +108,8 @@ Section Bundles.
     Proof.
       intros range inside.
       destruct (queued_bundle_meets _ _ bundling client rank) as (exists_bundle & made & common & _ & met & near); auto.
-      destruct (new_bundle_is_the_unit _ _ bundling _ exists_bundle) as (exists_maker & maker_range & _ & _ & _ & within).
+      destruct (new_bundle_is_the_unit _ _ bundling _ exists_bundle)
+        as (exists_maker & maker_range & _ & _ & _ & within).
       pose proof (earlier_reach_le_unit_radius _ _ rank exists_maker maker_range range made).
       pose proof (reach_le_unit_radius rank range).
       pose proof (copy_triangle client _ copy exists_client exists_maker (bundle_copy_exists _ _ exists_bundle inside)).
@@ -104,21 +120,31 @@ Section Bundles.
     (** Every outcome opens one copy in each bundle, and so p of them within 3 dmax^p. *)
     Lemma open_within_bundles result rank :
       is_integral_point problem this result -> (rank < r client)%nat ->
-      rational (S rank) <= sum (chosen result) (fun copy => indicator (copy_distance client copy <=? 3 * unit_radius client rank)).
+      rational (S rank) <= sum (chosen result) (fun copy =>
+        indicator (copy_distance client copy <=? 3 * unit_radius client rank)).
     Proof.
       intros integral range.
       apply Qle_trans with (sum (below (S rank)) (fun earlier =>
         sum (chosen result) (fun copy => indicator (member copy (queued client earlier))))).
-      - rewrite <- sum_of_ones. apply sum_le. intros earlier ?%in_below. rewrite <- count_as_sum.
-        apply (rational_le 1), Nat.eq_le_incl, eq_sym, (one_in_each_bundle _ _ _ integral), queue_exists. lia.
+      - rewrite <- sum_of_ones.
+        apply sum_le.
+        intros earlier ?%in_below.
+        rewrite <- count_as_sum.
+        apply (rational_le 1), Nat.eq_le_incl, eq_sym, (one_in_each_bundle _ _ _ integral), queue_exists.
+        lia.
       - rewrite sum_swap. apply sum_le. intros copy _.
-        assert (counted : (S rank <= S rank)%nat) by lia. revert counted. generalize (S rank) at 1 3 as count.
+        assert (counted : (S rank <= S rank)%nat) by lia.
+        revert counted.
+        generalize (S rank) at 1 3 as count.
         induction count as [|count IH]; intros counted; [apply indicator_range|].
-        rewrite sum_below_succ. destruct (member_spec copy (queued client count)) as [inside|].
+        rewrite sum_below_succ.
+        destruct (member_spec copy (queued client count)) as [inside|].
         + rewrite sum_zero.
           * pose proof (bundles_are_near count copy ltac:(lia) inside).
-            pose proof (unit_radius_grows client exists_client count rank ltac:(lia)). cases; lra.
-          * intros earlier ?%in_below. destruct (member_spec copy (queued client earlier)); [|easy].
+            pose proof (unit_radius_grows client exists_client count rank ltac:(lia)).
+            cases; lra.
+          * intros earlier ?%in_below.
+            destruct (member_spec copy (queued client earlier)); [|easy].
             destruct (queued_disjoint earlier count copy); auto. lia.
         + specialize (IH ltac:(lia)). cbn [indicator]. lra.
     Qed.

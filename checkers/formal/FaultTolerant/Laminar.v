@@ -11,35 +11,50 @@ Section Laminar.
   Lemma in_ball_iff client copy : in_ball client copy = true <-> 15 * copy_distance client copy <= radius client.
   Proof. apply Qle_bool_iff. Qed.
 
-  Definition ball_volume (client : nat) : Q := sum (below copy_count) (fun copy => volume copy * indicator (in_ball client copy)).
+  Definition ball_volume (client : nat) : Q :=
+    sum (below copy_count) (fun copy => volume copy * indicator (in_ball client copy)).
 
   (** By Markov's inequality, a dangerous client's ball holds two thirds of its last unit. *)
   Lemma ball_is_heavy client : (client < n)%nat -> dangerous client -> 2 <= 3 * ball_volume client.
   Proof.
-    intros exists_client danger. unfold dangerous in danger. pose proof (average_nonnegative client exists_client).
+    intros exists_client danger.
+    unfold dangerous in danger.
+    pose proof (average_nonnegative client exists_client).
     pose (inside := over_unit client (pred (r client)) (fun copy => indicator (in_ball client copy))).
     assert (inside <= ball_volume client).
     { eapply Qle_trans; [apply over_unit_le_connected; auto using last_rank; intros; apply indicator_range|].
       apply sum_subset; [now apply splitting | intros copy ?; now apply in_below, (connected_exists client) |].
-      intros copy ?%in_below%volume_positive. destruct (in_ball client copy); simpl; lra. }
+      intros copy ?%in_below%volume_positive.
+      destruct (in_ball client copy); simpl; lra. }
     assert (markov : radius client <= over_unit client (pred (r client))
                        (fun copy => 15 * copy_distance client copy + radius client * indicator (in_ball client copy))).
-    { apply over_unit_at_least; auto using last_rank. intros copy exists_copy%unit_copy_exists; auto using last_rank.
-      pose proof (copy_distance_nonnegative client copy exists_client exists_copy). unfold in_ball. cases; lra. }
+    { apply over_unit_at_least; auto using last_rank.
+      intros copy exists_copy%unit_copy_exists; auto using last_rank.
+      pose proof (copy_distance_nonnegative client copy exists_client exists_copy).
+      unfold in_ball.
+      cases; lra. }
     enough (radius client <= 15 * average client + radius client * inside) by nra.
-    eapply Qle_trans; [exact markov|]. unfold inside, average, unit_average, over_unit.
-    rewrite <- !sum_scale, <- sum_add. apply sum_le. intros. lra.
+    eapply Qle_trans; [exact markov|].
+    unfold inside, average, unit_average, over_unit.
+    rewrite <- !sum_scale, <- sum_add.
+    apply sum_le.
+    intros.
+    lra.
   Qed.
 
   (** Connected copies beyond the last unit's average are in the last unit. So they are few. *)
   Lemma little_volume_beyond_average client other gap :
     (client < n)%nat -> average client < gap ->
-    (forall copy, (copy < copy_count)%nat -> in_ball other copy = true -> gap <= copy_distance client copy < radius client) ->
+    (forall copy, (copy < copy_count)%nat -> in_ball other copy = true ->
+      gap <= copy_distance client copy < radius client) ->
     gap * ball_volume other <= average client.
   Proof.
-    intros exists_client beyond located. unfold ball_volume. rewrite <- sum_scale.
+    intros exists_client beyond located.
+    unfold ball_volume.
+    rewrite <- sum_scale.
     apply sum_compare; [apply below_distinct | |].
-    - intros copy exists_copy%in_below. pose proof (volume_positive copy exists_copy).
+    - intros copy exists_copy%in_below.
+      pose proof (volume_positive copy exists_copy).
       destruct (in_ball other copy) eqn:inside; simpl; [left | right; lra].
       destruct (located copy exists_copy inside) as [far near]. split; [|nra].
       apply nearer_is_connected, in_connected in near as (rank & range & in_unit); auto.
@@ -57,14 +72,16 @@ Section Laminar.
     (common < copy_count)%nat -> in_ball client common = true -> in_ball other common = true ->
     (copy < copy_count)%nat -> in_ball other copy = true -> in_ball client copy = true.
   Proof.
-    rewrite !in_ball_iff. intros exists_client exists_other danger other_danger smaller exists_common ? ? exists_copy ?.
+    rewrite !in_ball_iff.
+    intros exists_client exists_other danger other_danger smaller exists_common ? ? exists_copy ?.
     apply Qnot_lt_le. intros outside. unfold dangerous in danger.
     pose proof (average_nonnegative client exists_client).
     pose proof (valid_requirements _ lawful other exists_other).
     pose proof (copy_triangle other client common exists_other exists_client exists_common).
     assert (small : 21 * radius other < 2 * radius client).
     { pose proof (radius_via_other other client (pred (r other)) exists_other exists_client ltac:(lia) ltac:(lia)).
-      pose proof (unit_radius_le_later_average client exists_client (pred (r other)) (pred (r client)) ltac:(lia) ltac:(lia)).
+      pose proof (unit_radius_le_later_average client exists_client (pred (r other))
+        (pred (r client)) ltac:(lia) ltac:(lia)).
       unfold average in danger. lra. }
     pose proof (ball_is_heavy other exists_other other_danger).
     enough ((17 # 315) * radius client * ball_volume other <= average client) by nra.
@@ -96,12 +113,18 @@ Section Laminar.
 
   Context {laminar : follows_algorithm_3 problem this}.
 
-  Theorem sets_are_the_balls client copy : In client kept -> (copy < copy_count)%nat -> in_set client copy = in_ball client copy.
+  Theorem sets_are_the_balls client copy : In client kept -> (copy < copy_count)%nat ->
+    in_set client copy = in_ball client copy.
   Proof.
-    revert copy. induction client as [client IH] using (induction_ltof1 _ r). intros copy is_kept exists_copy.
+    revert copy.
+    induction client as [client IH] using (induction_ltof1 _ r).
+    intros copy is_kept exists_copy.
     rewrite (laminar client copy is_kept exists_copy).
-    destruct (existsb _ kept) eqn:absorbed; [|apply orb_false_r]. rewrite orb_true_r. symmetry.
-    apply existsb_exists in absorbed as (other & other_kept & [[smaller%Nat.ltb_lt inside]%andb_true_iff meets]%andb_true_iff).
+    destruct (existsb _ kept) eqn:absorbed; [|apply orb_false_r].
+    rewrite orb_true_r.
+    symmetry.
+    apply existsb_exists in absorbed
+      as (other & other_kept & [[smaller%Nat.ltb_lt inside]%andb_true_iff meets]%andb_true_iff).
     apply existsb_exists in meets as (common & exists_common%in_below & [in_other in_own]%andb_true_iff).
     rewrite IH in inside, in_other by assumption.
     apply (kept_are_dangerous _ _ filtering) in is_kept as [? ?], other_kept as [? ?].
@@ -110,10 +133,14 @@ Section Laminar.
 
   (** Lemma 26, first part. *)
   Theorem sets_are_small client copy :
-    In client kept -> (copy < copy_count)%nat -> in_set client copy = true -> 10 * copy_distance client copy <= radius client.
+    In client kept -> (copy < copy_count)%nat -> in_set client copy = true ->
+      10 * copy_distance client copy <= radius client.
   Proof.
-    intros is_kept exists_copy. rewrite sets_are_the_balls, in_ball_iff by assumption.
-    pose proof (unit_radius_nonnegative client (pred (r client))). unfold radius. lra.
+    intros is_kept exists_copy.
+    rewrite sets_are_the_balls, in_ball_iff by assumption.
+    pose proof (unit_radius_nonnegative client (pred (r client))).
+    unfold radius.
+    lra.
   Qed.
 
   (** Lemma 26, second part: two sets that meet are nested, and the requirements say which way. *)

@@ -3,7 +3,7 @@
     Every proof is about one instance and one run. These are found from the context, so that [radius client] stands for
     [FaultTolerant.radius problem this client]. So are the rules of the stages that a section assumes. *)
 
-From Okverify Require Export Library.Ordered Library.Metric SpecFaultTolerant.
+From Okverify Require Export Library.Ordered Library.Metric.
 Export FaultTolerant.
 
 Existing Class instance.
@@ -70,13 +70,17 @@ Proof.
   apply Qle_trans with (sum (filter (fun item => member item items) part) g).
   - rewrite sum_filter. apply sum_le. intros item inside%matched.
     destruct (member_spec item items) as [?%nonnegative|]; simpl; intuition lra.
-  - apply sum_subset; auto using NoDup_filter. now intros item [_ ?%member_iff]%filter_In.
+  - apply sum_subset; auto using NoDup_filter.
+    now intros item [_ ?%member_iff]%filter_In.
 Qed.
 
 Lemma count_as_sum {Item} (items : list Item) test :
   rational (length (filter test items)) == sum items (fun item => indicator (test item)).
 Proof.
-  rewrite <- Qmult_1_r, <- sum_constant, sum_filter. apply sum_eq. intros. lra.
+  rewrite <- Qmult_1_r, <- sum_constant, sum_filter.
+  apply sum_eq.
+  intros.
+  lra.
 Qed.
 
 Lemma sum_of_ones count : sum (below count) (fun _ => 1) == rational count.
@@ -92,23 +96,48 @@ Proof. unfold truncated. cases; lra. Qed.
 
 Lemma mean_add distribution f g :
   mean distribution (fun result => f result + g result) == mean distribution f + mean distribution g.
-Proof. unfold mean. rewrite <- sum_add. apply sum_eq. intros. lra. Qed.
+Proof.
+  unfold mean.
+  rewrite <- sum_add.
+  apply sum_eq.
+  intros.
+  lra.
+Qed.
 
-Lemma mean_scale distribution factor f : mean distribution (fun result => factor * f result) == factor * mean distribution f.
-Proof. unfold mean. rewrite <- sum_scale. apply sum_eq. intros. lra. Qed.
+Lemma mean_scale distribution factor f :
+  mean distribution (fun result => factor * f result) == factor * mean distribution f.
+Proof.
+  unfold mean.
+  rewrite <- sum_scale.
+  apply sum_eq.
+  intros.
+  lra.
+Qed.
 
 Lemma mean_sum {Item} distribution (items : list Item) f :
-  mean distribution (fun result => sum items (f result)) == sum items (fun item => mean distribution (fun result => f result item)).
-Proof. unfold mean. rewrite <- sum_swap. apply sum_eq. intros. now rewrite sum_scale. Qed.
+  mean distribution (fun result => sum items (f result))
+    == sum items (fun item => mean distribution (fun result => f result item)).
+Proof.
+  unfold mean.
+  rewrite <- sum_swap.
+  apply sum_eq.
+  intros.
+  now rewrite sum_scale.
+Qed.
 
 Section Means.
   Context {problem : instance} {this : run} {distribution : list outcome}.
   Context {decomposed : decomposes problem this distribution}.
 
   Lemma mean_constant value : mean distribution (fun _ => value) == value.
-  Proof. unfold mean. rewrite sum_scale_right, (probabilities_total _ _ _ decomposed). lra. Qed.
+  Proof.
+    unfold mean.
+    rewrite sum_scale_right, (probabilities_total _ _ _ decomposed).
+    lra.
+  Qed.
 
-  Lemma mean_le f g : (forall result, In result distribution -> f result <= g result) -> mean distribution f <= mean distribution g.
+  Lemma mean_le f g : (forall result, In result distribution -> f result <= g result) ->
+    mean distribution f <= mean distribution g.
   Proof.
     intros pointwise. apply sum_le. intros result inside.
     pose proof (probabilities_nonnegative _ _ _ decomposed result inside).
@@ -117,13 +146,17 @@ Section Means.
 
   (** A sum over the open copies has the mean that their volumes give. *)
   Lemma mean_over_chosen f :
-    mean distribution (fun result => sum (chosen result) f) == sum (below copy_count) (fun copy => volume copy * f copy).
+    mean distribution (fun result => sum (chosen result) f)
+      == sum (below copy_count) (fun copy => volume copy * f copy).
   Proof.
     transitivity (mean distribution (fun result =>
       sum (below copy_count) (fun copy => f copy * indicator (member copy (chosen result))))).
     - apply sum_eq. intros result integral%(outcomes_integral _ _ _ decomposed).
       rewrite <- (sum_members (chosen result) (below copy_count)).
-      + apply Qmult_comp; [easy|]. apply sum_eq. intros. lra.
+      + apply Qmult_comp; [easy|].
+        apply sum_eq.
+        intros.
+        lra.
       + eapply NoDup_map_inv, (one_copy_each _ _ _ integral).
       + apply below_distinct.
       + intros copy inside. now apply in_below, (chosen_exist _ _ _ integral).

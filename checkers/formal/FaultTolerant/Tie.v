@@ -14,7 +14,8 @@ Section Tests.
   Context (problem : instance) (this : run) (hint : hints).
 
   Definition all_clients (test : nat -> bool) : bool := all_below n test.
-  Definition all_units (test : nat -> nat -> bool) : bool := all_below n (fun client => all_below (r client) (test client)).
+  Definition all_units (test : nat -> nat -> bool) : bool :=
+    all_below n (fun client => all_below (r client) (test client)).
 
   (** [top], with one sorting for all ranks. *)
   Definition top_of_sorted (count : nat) (sorted : list Q) : Q := sum (below count) (fun rank => nth rank sorted 0).
@@ -30,7 +31,8 @@ Section Tests.
   Lemma instance_test_sound : metric_test (space problem) = true -> instance_test = true -> valid problem.
   Proof.
     unfold instance_test. intros ?%metric_test_sound holds. read_all holds.
-    destruct holds as ((((?%weights_test_sound & ?) & ?) & ?) & ?). now constructor.
+    destruct holds as ((((?%weights_test_sound & ?) & ?) & ?) & ?).
+    now constructor.
   Qed.
 
   Definition point_test : bool :=
@@ -42,13 +44,17 @@ Section Tests.
     && all_clients (fun client =>
          (sum (below m) (service candidate client) =? rational (r client))
          && all_below m (fun facility =>
-              (0 <=? service candidate client facility) && (service candidate client facility <=? opening candidate facility)))
+              (0 <=? service candidate client facility)
+                && (service candidate client facility <=? opening candidate facility)))
     && (sum (below m) (opening candidate) =? rational (open_count problem))
     && all_below m (fun facility => (0 <=? opening candidate facility) && (opening candidate facility <=? 1)).
 
   Lemma point_test_sound : point_test = true -> lp_feasible problem (terms_of (guessed this)) (solved this).
   Proof.
-    unfold point_test. intros holds. read_all holds. destruct holds as (((rows & per_client) & ?) & ?).
+    unfold point_test.
+    intros holds.
+    read_all holds.
+    destruct holds as (((rows & per_client) & ?) & ?).
     constructor; auto; intros; try (now apply rows); now apply per_client.
   Qed.
 
@@ -57,7 +63,8 @@ Section Tests.
     let price := truncation_price (duals hint) in
     let ranked := descending (map (service_price (duals hint)) (below n)) in
     let bought := remember n (bought_weight terms (duals hint)) in
-    forallb (fun each => (position each <=? n)%nat && ((0 <=? price (position each)) && (price (position each) <=? step each))) terms
+    forallb (fun each => (position each <=? n)%nat
+      && ((0 <=? price (position each)) && (price (position each) <=? step each))) terms
     && all_below n (fun rank => top_of_sorted (S rank) ranked <=? sum (below (S rank)) bought)
     && (lp_value terms (solved this) <=? dual_bound terms (duals hint)).
 
@@ -65,7 +72,10 @@ Section Tests.
     optimality_test = true -> lp_feasible problem (terms_of (guessed this)) candidate ->
     lp_value (terms_of (guessed this)) (solved this) <= lp_value (terms_of (guessed this)) candidate.
   Proof.
-    unfold optimality_test. intros holds allowed. read holds. destruct holds as [[? ?] attained].
+    unfold optimality_test.
+    intros holds allowed.
+    read holds.
+    destruct holds as [[? ?] attained].
     eapply Qle_trans; [exact attained|]. now apply weak_duality.
   Qed.
 
@@ -77,7 +87,12 @@ Section Tests.
     && (length opened <=? open_count problem)%nat && all_clients (fun client => r client <=? length opened)%nat.
 
   Lemma reference_test_sound : reference_test = true -> feasible problem (reference this).
-  Proof. unfold reference_test. intros holds. read_all holds. now constructor. Qed.
+  Proof.
+    unfold reference_test.
+    intros holds.
+    read_all holds.
+    now constructor.
+  Qed.
 
   (** If delta n <= 1, every rank is a position. The powers are then too long to compute, and are not needed. *)
   Definition sparse_test : bool :=
@@ -99,8 +114,13 @@ Section Tests.
     - destruct (first_above_exists rank) as (exponent & (located & covers & first & near)%next_position); [|assumption].
       exists (rank_of_power exponent). repeat split; auto.
       enough (rank_of_power exponent < S rank)%nat by now replace (rank_of_power exponent) with rank by lia.
-      apply rational_lt in range. apply rational_lt. rewrite rational_succ. pose proof (valid_delta _ lawful). nra.
-    - destruct holds as [above ?]. exists (rank_of_power (exponent_at hint rank)).
+      apply rational_lt in range.
+      apply rational_lt.
+      rewrite rational_succ.
+      pose proof (valid_delta _ lawful).
+      nra.
+    - destruct holds as [above ?].
+      exists (rank_of_power (exponent_at hint rank)).
       destruct (next_position rank _ range above) as (? & ? & ? & _). auto.
   Qed.
 
@@ -121,7 +141,9 @@ Section Tests.
   Lemma guess_test_sound {lawful : valid problem} :
     sparse_test = true -> guess_test = true -> right_guess problem (reference this) (guessed this).
   Proof.
-    pose proof sparse_test_sound as sparse_sound. unfold guess_test. intros ? holds.
+    pose proof sparse_test_sound as sparse_sound.
+    unfold guess_test.
+    intros ? holds.
     destruct (guessed this); read holds; [exact holds | split; [eauto | exact holds]].
   Qed.
 
@@ -142,8 +164,12 @@ Section Tests.
 
   Lemma splitting_test_sound : splitting_test = true -> follows_splitting problem this.
   Proof.
-    unfold splitting_test. intros holds. read_all holds. destruct holds as ((? & ?) & per_client).
-    constructor; auto; intros client; intros; destruct (per_client client) as (((((? & ?) & ?) & ?) & ordered) & ?); auto.
+    unfold splitting_test.
+    intros holds.
+    read_all holds.
+    destruct holds as ((? & ?) & per_client).
+    constructor; auto; intros client; intros; destruct (per_client client) as (((((? & ?) & ?) & ?) & ordered) & ?);
+      auto.
     apply ordered; [lia | assumption].
   Qed.
 
@@ -168,7 +194,8 @@ Section Tests.
       (volume_of (filter (fun copy => copy_distance client copy <? reach client rank) left) <? 1)
       && (1 <=? volume_of (filter (fun copy => copy_distance client copy <=? reach client rank) left))
       && ((index <? bundle_count)%nat && ((turn (maker index) (maker_rank index) <=? now)%nat
-          && existsb (fun copy => member copy (bundle index) && (copy_distance client copy <=? reach client rank)) left))
+          && existsb (fun copy => member copy (bundle index)
+            && (copy_distance client copy <=? reach client rank)) left))
       && all_units (fun other other_rank =>
            (turn other other_rank <? now)%nat || (0 <? other_rank)%nat && (now <=? turn other (pred other_rank))%nat
            || (reach client rank <=? reach other other_rank))).
@@ -176,7 +203,11 @@ Section Tests.
   Lemma bundling_tests_sound :
     disjoint_test = true -> new_bundles_test = true -> turns_test = true -> follows_algorithm_2 problem this.
   Proof.
-    unfold disjoint_test, new_bundles_test, turns_test. intros disjoint made turns. read disjoint. read made. read_all turns.
+    unfold disjoint_test, new_bundles_test, turns_test.
+    intros disjoint made turns.
+    read disjoint.
+    read made.
+    read_all turns.
     constructor.
     - intros. now apply turns.
     - intros client rank other other_rank exists_client range exists_other other_range [? ?].
@@ -193,7 +224,8 @@ Section Tests.
   Lemma conflict_test_iff client other : conflict_test client other = true <-> in_conflict problem this client other.
   Proof. unfold conflict_test. now rewrite andb_true_iff, Nat.eqb_eq, Qle_bool_iff. Qed.
 
-  Definition danger_test : bool := forallb (fun client => (client <? n)%nat && (45 * average client <? radius client)) kept.
+  Definition danger_test : bool :=
+    forallb (fun client => (client <? n)%nat && (45 * average client <? radius client)) kept.
 
   Definition apart_test : bool :=
     forallb (fun client => forallb (fun other => (client =? other)%nat || negb (conflict_test client other)) kept) kept.
@@ -203,12 +235,18 @@ Section Tests.
       (radius client <=? 45 * average client)
       || existsb (fun leader => conflict_test client leader && (average leader <=? average client)) kept).
 
-  Lemma filtering_tests_sound : danger_test = true -> apart_test = true -> marking_test = true -> follows_filtering problem this.
+  Lemma filtering_tests_sound : danger_test = true -> apart_test = true -> marking_test = true ->
+    follows_filtering problem this.
   Proof.
-    unfold danger_test, apart_test, marking_test. intros danger separate marked. read danger. read separate. read_all marked.
+    unfold danger_test, apart_test, marking_test.
+    intros danger separate marked.
+    read danger.
+    read separate.
+    read_all marked.
     constructor.
     - exact danger.
-    - intros client other is_kept other_kept ?%conflict_test_iff. destruct (separate client is_kept other other_kept); congruence.
+    - intros client other is_kept other_kept ?%conflict_test_iff.
+      destruct (separate client is_kept other other_kept); congruence.
     - intros client [safe | (leader & ? & ?%conflict_test_iff & ?)]%marked; [unfold dangerous; lra | eauto].
   Qed.
 
@@ -218,30 +256,46 @@ Section Tests.
       all_below copy_count (fun copy =>
         Bool.eqb (in_set client copy)
           (ball copy || existsb (fun other => (r other <? r client)%nat && in_set other copy &&
-                                   existsb (fun common => in_set other common && ball common) (below copy_count)) kept))) kept.
+                                   existsb (fun common =>
+                                     in_set other common && ball common) (below copy_count)) kept))) kept.
 
   Lemma laminar_test_sound : laminar_test = true -> follows_algorithm_3 problem this.
-  Proof. unfold laminar_test. intros holds. read holds. intros client copy ? ?. now apply eqb_prop, holds. Qed.
+  Proof.
+    unfold laminar_test.
+    intros holds.
+    read holds.
+    intros client copy ? ?.
+    now apply eqb_prop, holds.
+  Qed.
 
   Definition probabilities_test : bool :=
     forallb (fun result => 0 <=? probability result) (outcomes this) && (sum (outcomes this) probability =? 1).
 
   Definition marginals_test : bool :=
-    all_below copy_count (fun copy => mean (outcomes this) (fun result => indicator (member copy (chosen result))) =? volume copy).
+    all_below copy_count (fun copy => mean (outcomes this) (fun result => indicator (member copy (chosen result)))
+      =? volume copy).
 
   Definition members_test : bool :=
     forallb (fun result =>
       forallb (fun copy => copy <? copy_count)%nat (chosen result)
       && all_below bundle_count (fun index => open_among result (fun copy => member copy (bundle index)) =? 1)%nat
       && forallb (fun client =>
-           let count := open_among result (in_set client) in (pred (r client) <=? count) && (count <=? r client))%nat kept
+           let count :=
+             open_among result (in_set client) in (pred (r client) <=? count) && (count <=? r client))%nat kept
       && distinct (opened_by result) && (length (chosen result) =? open_count problem)%nat) (outcomes this).
 
   Lemma distribution_tests_sound :
-    probabilities_test = true -> marginals_test = true -> members_test = true -> decomposes problem this (outcomes this).
+    probabilities_test = true -> marginals_test = true -> members_test = true ->
+      decomposes problem this (outcomes this).
   Proof.
-    unfold probabilities_test, marginals_test, members_test. intros total marginal members.
-    read total. read marginal. read members. constructor; try easy. intros result ?%members. now constructor.
+    unfold probabilities_test, marginals_test, members_test.
+    intros total marginal members.
+    read total.
+    read marginal.
+    read members.
+    constructor; try easy.
+    intros result ?%members.
+    now constructor.
   Qed.
 
   (** ** The checker *)
@@ -271,18 +325,23 @@ Section Tests.
 
   Theorem rules_from_any_point_sound :
     accepts rules_from_any_point = true ->
-    follows_rounding problem this /\ feasible problem (reference this) /\ right_guess problem (reference this) (guessed this).
+    follows_rounding problem this /\ feasible problem (reference this) /\
+      right_guess problem (reference this) (guessed this).
   Proof.
-    unfold rules_from_any_point. intros holds. repeat (apply accepts_cons in holds as [? holds]).
+    unfold rules_from_any_point.
+    intros holds.
+    repeat (apply accepts_cons in holds as [? holds]).
     assert (valid problem) by now apply instance_test_sound.
     split; [constructor | split];
-      auto using point_test_sound, splitting_test_sound, bundling_tests_sound, filtering_tests_sound, laminar_test_sound,
+      auto using point_test_sound, splitting_test_sound, bundling_tests_sound, filtering_tests_sound,
+        laminar_test_sound,
         distribution_tests_sound, reference_test_sound, guess_test_sound.
   Qed.
 
   Theorem all_rules_sound : accepts all_rules = true -> follows_rules problem this.
   Proof.
     intros [(rounding & ? & ?)%rules_from_any_point_sound [? _]%accepts_cons]%accepts_app.
-    pose proof (instance_is_valid _ _ rounding). constructor; auto using optimality_test_sound.
+    pose proof (instance_is_valid _ _ rounding).
+    constructor; auto using optimality_test_sound.
   Qed.
 End Tests.

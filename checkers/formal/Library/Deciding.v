@@ -21,7 +21,8 @@ Fixpoint distinct (items : list nat) : bool :=
 Lemma distinct_iff items : distinct items = true <-> NoDup items.
 Proof.
   induction items as [|item rest IH]; simpl; [split; constructor|].
-  rewrite NoDup_cons_iff, <- IH. destruct (member_spec item rest); simpl; intuition.
+  rewrite NoDup_cons_iff, <- IH.
+  destruct (member_spec item rest); simpl; intuition.
 Qed.
 
 (** A checker is a list of named rules. They are tested in order, so each may rely on those before it. *)
@@ -62,7 +63,11 @@ Proof. intros each all item range. now apply each, (all_below_iff count). Qed.
 Lemma decides_forallb {Item} (items : list Item) test claim :
   (forall item, Decides (test item) (claim item)) ->
   Decides (forallb test items) (forall item, In item items -> claim item).
-Proof. intros each all item inside. rewrite forallb_forall in all. now apply each, all. Qed.
+Proof.
+  intros each all item inside.
+  rewrite forallb_forall in all.
+  now apply each, all.
+Qed.
 
 Lemma decides_existsb {Item} (items : list Item) test claim :
   (forall item, Decides (test item) (claim item)) ->
@@ -99,7 +104,8 @@ Ltac decide_by_shape test :=
 #[export] Hint Extern 9 (Decides ?test _) => let test := eval cbv beta zeta in test in
   (cbv beta zeta; decide_by_shape test) : typeclass_instances.
 
-Tactic Notation "read" hyp(holds) := cbv beta zeta in holds; eapply decided in holds; [cbv beta in holds | typeclasses eauto ..].
+Tactic Notation "read" hyp(holds) := cbv beta zeta in holds; eapply decided in holds;
+  [cbv beta in holds | typeclasses eauto ..].
 
 (** ** The rules that all problems share *)
 
@@ -116,8 +122,12 @@ Definition metric_test (space : metric) : bool :=
 
 Lemma metric_test_sound space : metric_test space = true -> is_metric space.
 Proof.
-  unfold metric_test. intros holds. read holds. setoid_rewrite in_below in holds.
-  destruct holds as ((? & ?) & table). constructor; auto; intros; now apply table.
+  unfold metric_test.
+  intros holds.
+  read holds.
+  setoid_rewrite in_below in holds.
+  destruct holds as ((? & ?) & table).
+  constructor; auto; intros; now apply table.
 Qed.
 
 Definition weights_test (count : nat) (weight : nat -> Q) : bool :=

@@ -41,7 +41,9 @@ Section Metric.
     (client < client_count space)%nat -> (other < client_count space)%nat -> (facility < facility_count space)%nat ->
     client_distance space client other <= distance space client facility + distance space other facility.
   Proof.
-    intros. unfold distance. rewrite (between_symmetric _ lawful (client_place space other)) by auto.
+    intros.
+    unfold distance.
+    rewrite (between_symmetric _ lawful (client_place space other)) by auto.
     apply between_triangle; auto.
   Qed.
 End Metric.

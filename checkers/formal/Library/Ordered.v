@@ -13,7 +13,11 @@ Section Sorting.
   Qed.
 
   Lemma sort_permutation items : Permutation (sort precedes items) items.
-  Proof. induction items; simpl; [easy|]. rewrite insert_permutation. now constructor. Qed.
+  Proof.
+    induction items; simpl; [easy|].
+    rewrite insert_permutation.
+    now constructor.
+  Qed.
 
   Lemma sort_length items : length (sort precedes items) = length items.
   Proof. apply Permutation_length, sort_permutation. Qed.
@@ -29,7 +33,8 @@ Section Sorting.
     intros transitive decides. apply Sorted_StronglySorted; [exact transitive|].
     induction items as [|item items IH]; simpl; [constructor|].
     induction IH as [|first rest sorted IH head]; simpl; [auto|].
-    pose proof (decides item first). destruct (precedes item first); constructor; auto.
+    pose proof (decides item first).
+    destruct (precedes item first); constructor; auto.
     destruct head as [|second]; simpl; [|destruct (precedes item second)]; auto.
   Qed.
 End Sorting.
@@ -56,7 +61,12 @@ Lemma largest_in costs rank : (rank < length costs)%nat -> In (largest costs ran
 Proof. intros range. eapply in_sort, nth_In. now rewrite sort_length. Qed.
 
 Lemma largest_beyond costs rank : (length costs <= rank)%nat -> largest costs rank = 0.
-Proof. intros range. apply nth_overflow. unfold descending. now rewrite sort_length. Qed.
+Proof.
+  intros range.
+  apply nth_overflow.
+  unfold descending.
+  now rewrite sort_length.
+Qed.
 
 Lemma largest_nonnegative costs rank : (forall cost, In cost costs -> 0 <= cost) -> 0 <= largest costs rank.
 Proof.
@@ -83,8 +93,14 @@ Lemma sum_prefix count total f :
   (count <= total)%nat -> sum (below total) (fun rank => indicator (rank <? count)%nat * f rank) == sum (below count) f.
 Proof.
   induction 1 as [|total range IH].
-  - apply sum_eq. intros rank ->%in_below%Nat.ltb_lt. simpl. lra.
-  - rewrite sum_below_succ, IH. apply Nat.ltb_ge in range as ->. simpl. lra.
+  - apply sum_eq.
+    intros rank ->%in_below%Nat.ltb_lt.
+    simpl.
+    lra.
+  - rewrite sum_below_succ, IH.
+    apply Nat.ltb_ge in range as ->.
+    simpl.
+    lra.
 Qed.
 
 (** ** Top-l is the least value of l t + the sum of (c - t)+ *)
@@ -105,7 +121,8 @@ Qed.
 
 Lemma top_le_bound count costs level : (count <= length costs)%nat -> top count costs <= top_bound count costs level.
 Proof.
-  intros range. enough (0 <= top_bound count costs level - top count costs) by lra.
+  intros range.
+  enough (0 <= top_bound count costs level - top count costs) by lra.
   rewrite top_bound_gap by assumption. apply sum_nonnegative.
   intros rank _. destruct (rank <? count)%nat; cases; lra.
 Qed.
@@ -113,7 +130,8 @@ Qed.
 Lemma top_eq_bound count costs :
   (count <= length costs)%nat -> top count costs == top_bound count costs (largest costs (pred count)).
 Proof.
-  intros range. enough (top_bound count costs (largest costs (pred count)) - top count costs == 0) by lra.
+  intros range.
+  enough (top_bound count costs (largest costs (pred count)) - top count costs == 0) by lra.
   rewrite top_bound_gap by assumption. apply sum_zero.
   intros rank inside%in_below. destruct (Nat.ltb_spec rank count).
   - pose proof (largest_falls costs rank (pred count) ltac:(lia)). cases; lra.
@@ -126,9 +144,12 @@ Qed.
 Definition drop (count : nat) (weight : nat -> Q) (rank : nat) : Q :=
   weight rank - (if (S rank <? count)%nat then weight (S rank) else 0).
 
-Lemma drop_nonnegative count weight rank : are_weights count weight -> (rank < count)%nat -> 0 <= drop count weight rank.
+Lemma drop_nonnegative count weight rank : are_weights count weight -> (rank < count)%nat ->
+  0 <= drop count weight rank.
 Proof.
-  intros [nonnegative fall] range. unfold drop. specialize (nonnegative rank range).
+  intros [nonnegative fall] range.
+  unfold drop.
+  specialize (nonnegative rank range).
   destruct (Nat.ltb_spec (S rank) count) as [inner%fall|]; lra.
 Qed.
 
@@ -140,7 +161,8 @@ Proof.
     sum (below length) (fun rank => (weight rank - weight (S rank)) * sum (below (S rank)) value)
     + weight length * sum (below (S length)) value).
   { induction length as [|length IH]; [simpl; lra|].
-    rewrite sum_below_succ, IH, (sum_below_succ (S length)), (sum_below_succ length (fun _ => _ * _)). lra. }
+    rewrite sum_below_succ, IH, (sum_below_succ (S length)), (sum_below_succ length (fun _ => _ * _)).
+    lra. }
   destruct count as [|last]; [reflexivity|].
   rewrite partial, (sum_below_succ last (fun _ => _ * _)). apply Qplus_comp.
   - apply sum_eq. intros rank inside%in_below. unfold drop.
@@ -153,7 +175,8 @@ Lemma ordered_cost_by_rank weight costs :
 Proof. reflexivity. Qed.
 
 Lemma ordered_cost_by_tops weight costs :
-  ordered_cost weight costs == sum (below (length costs)) (fun rank => drop (length costs) weight rank * top (S rank) costs).
+  ordered_cost weight costs == sum (below (length costs)) (fun rank =>
+    drop (length costs) weight rank * top (S rank) costs).
 Proof. apply (sum_by_parts _ weight (largest costs)). Qed.
 
 (** Top-l and ordered costs grow with each cost. *)
@@ -161,9 +184,14 @@ Lemma top_monotone {Item} (items : list Item) count f g :
   (count <= length items)%nat -> (forall item, In item items -> f item <= g item) ->
   top count (map f items) <= top count (map g items).
 Proof.
-  intros range termwise. rewrite (top_eq_bound count (map g items)) by now rewrite map_length.
+  intros range termwise.
+  rewrite (top_eq_bound count (map g items)) by now rewrite map_length.
   eapply Qle_trans; [apply top_le_bound; now rewrite map_length|].
-  apply Qplus_le_r. rewrite !sum_map. apply sum_le. intros item ?%termwise. cases; lra.
+  apply Qplus_le_r.
+  rewrite !sum_map.
+  apply sum_le.
+  intros item ?%termwise.
+  cases; lra.
 Qed.
 
 Lemma ordered_cost_monotone {Item} (items : list Item) weight f g :

@@ -1,7 +1,7 @@
 (** * Finite sums, indicators and the positive part *)
 
 From Coq Require Export QArith Qminmax Lqa Lia List Bool Permutation.
-From Okverify Require Export SpecCommon.
+From Okverify Require Export Spec.
 Export ListNotations.
 
 (** ** Comparisons *)
@@ -132,7 +132,8 @@ Section Sums.
   Lemma sum_filter items test f : sum (filter test items) f == sum items (fun item => indicator (test item) * f item).
   Proof. induction items as [|first rest IH]; simpl; [|destruct (test first); simpl]; lra. Qed.
 
-  Lemma term_le_sum items f item : (forall other, In other items -> 0 <= f other) -> In item items -> f item <= sum items f.
+  Lemma term_le_sum items f item : (forall other, In other items -> 0 <= f other) -> In item items ->
+    f item <= sum items f.
   Proof.
     intros nonnegative (before & after & ->)%in_split.
     rewrite sum_app. simpl.
@@ -159,7 +160,8 @@ Section Sums.
     - destruct (in_split first items) as (before & after & ->); [auto with datatypes|].
       rewrite <- (sum_permutation _ _ f (Permutation_middle before after first)).
       apply Qplus_le_r, IH.
-      + intros item in_rest. destruct (in_elt_inv _ _ _ _ (inside item (or_intror in_rest))); congruence.
+      + intros item in_rest.
+        destruct (in_elt_inv _ _ _ _ (inside item (or_intror in_rest))); congruence.
       + intros item [|]%in_app_or; auto with datatypes.
   Qed.
 End Sums.
@@ -184,7 +186,13 @@ Proof. unfold below. simpl. now rewrite <- seq_shift, sum_map. Qed.
 
 Lemma sum_by_index {Item} (items : list Item) default f :
   sum (below (length items)) (fun index => f (nth index items default)) == sum items f.
-Proof. induction items as [|first rest IH]; [reflexivity|]. cbn [length]. rewrite sum_below_shift. simpl. lra. Qed.
+Proof.
+  induction items as [|first rest IH]; [reflexivity|].
+  cbn [length].
+  rewrite sum_below_shift.
+  simpl.
+  lra.
+Qed.
 
 Lemma sum_single items chosen f :
   NoDup items -> In chosen items -> sum items (fun item => indicator (item =? chosen)%nat * f item) == f chosen.
@@ -192,7 +200,8 @@ Proof.
   intros distinct (before & after & ->)%in_split.
   rewrite <- (sum_permutation _ _ _ (Permutation_middle before after chosen)).
   simpl. rewrite Nat.eqb_refl, sum_zero; [simpl; lra|].
-  intros item inside. destruct (Nat.eqb_spec item chosen) as [->|]; [|simpl; lra].
+  intros item inside.
+  destruct (Nat.eqb_spec item chosen) as [->|]; [|simpl; lra].
   now apply NoDup_remove_2 in distinct.
 Qed.
 

@@ -3,11 +3,11 @@
 From Okverify Require Export Loop.Linear Loop.Splitting.
 
 (** The duals of the rows. Only those of the core's equations may be negative. *)
-Record prices := {
+Record auxiliary_prices := {
   ball_price : nat -> Q;
   core_price : nat -> Q;
-  coverage_price : Q;
-  limit_prices : list (list nat * Q);
+  quota_price : Q;
+  scope_prices : list (Q * list nat);
 }.
 
 Section Auxiliary.
@@ -22,17 +22,20 @@ Section Auxiliary.
     && (rational (quota this) <=? sum (remaining this) (covered split now y))
     && @limits_test given (by_facility split y) combination.
 
-  Definition rows (duals : prices) : list row :=
+  Definition rows (duals : auxiliary_prices) : list row :=
     let inside (set : nat -> bool) copy := indicator (set copy) in
     map (fun client => Build_row (inside (limited split now client)) 1 (ball_price duals client)) (remaining this)
     ++ map (fun holder => Build_row (inside (outer now holder)) 1 (- core_price duals holder)) (core now)
-    ++ map (fun holder => Build_row (fun copy => -1 * inside (outer now holder) copy) (-1) (core_price duals holder)) (core now)
-    ++ map (fun limit => Build_row (fun copy => size given (fst limit) (site split copy)) (room given (fst limit)) (snd limit))
-         (limit_prices duals)
+    ++ map (fun holder =>
+      Build_row (fun copy => -1 * inside (outer now holder) copy) (-1) (core_price duals holder)) (core now)
+    ++ map (fun limit =>
+      Build_row (fun copy => size given (snd limit) (site split copy)) (room given (snd limit)) (fst limit))
+         (scope_prices duals)
     ++ [Build_row
-          (fun copy => -1 * sum (remaining this) (fun client => indicator (negb (full now client) && outer now client copy)))
+          (fun copy =>
+            -1 * sum (remaining this) (fun client => indicator (negb (full now client) && outer now client copy)))
           (sum (remaining this) (fun client => indicator (full now client)) - rational (quota this))
-          (coverage_price duals)].
+          (quota_price duals)].
 
   Definition price_at (level : Z) : Q := f this (auxiliary_scale given this * level_radius given level).
 
@@ -43,34 +46,58 @@ Section Auxiliary.
     sum (remaining this) (fun client =>
       if limited split now client copy then price_at (level_of split client copy) - rest_cost client else 0).
 
-  Definition optimal_test (y : nat -> Q) (duals : prices) : bool :=
+  Definition optimal_test (y : nat -> Q) (duals : auxiliary_prices) : bool :=
     let cost := remember (copy_count split) costs in dot copies cost y <=? dual_bound copies (rows duals) cost.
 
   Hypothesis rules : follows_splitting given this split.
 
   Lemma objective_is_linear y : objective given this split now y == dot copies costs y + sum (remaining this) rest_cost.
   Proof.
-    unfold dot, costs. erewrite (sum_eq copies) by (intros; symmetry; apply sum_scale_right).
-    rewrite sum_swap, <- sum_add. apply sum_eq. intros client _. unfold share.
-    rewrite (sum_eq copies _ (fun copy => indicator (limited split now client copy) * (y copy * price_at (level_of split client copy))
+    unfold dot, costs.
+    erewrite (sum_eq copies) by (intros; symmetry; apply sum_scale_right).
+    rewrite sum_swap, <- sum_add.
+    apply sum_eq.
+    intros client _.
+    unfold share.
+    rewrite (sum_eq copies _ (fun copy =>
+      indicator (limited split now client copy) * (y copy * price_at (level_of split client copy))
                                        - indicator (limited split now client copy) * y copy * rest_cost client)).
-    - rewrite sum_sub, sum_scale_right. unfold rest_cost, price_at, Loop.mass. lra.
+    - rewrite sum_sub, sum_scale_right.
+      unfold rest_cost, price_at, Loop.mass.
+      lra.
     - intros copy _. destruct (limited split now client copy); simpl; lra.
   Qed.
 
   Lemma dot_opposite weight y : dot copies (fun copy => -1 * weight copy) y == -1 * dot copies weight y.
-  Proof. unfold dot. rewrite <- sum_scale. apply sum_eq. intros. lra. Qed.
+  Proof.
+    unfold dot.
+    rewrite <- sum_scale.
+    apply sum_eq.
+    intros.
+    lra.
+  Qed.
 
   Lemma rows_are_valid duals y : auxiliary_feasible given this split now y -> satisfies copies (rows duals) y.
   Proof.
-    intros holds. split; [apply holds|]. intros each. unfold rows. rewrite !in_app_iff, !in_map_iff.
+    intros holds.
+    split; [apply holds|].
+    intros each.
+    unfold rows.
+    rewrite !in_app_iff, !in_map_iff.
     intros [(client & <- & real)|[(holder & <- & in_core)|[(holder & <- & in_core)|[(limit & <- & _)|[<-|[]]]]]];
       cbn [coefficient bound]; rewrite ?dot_opposite.
     - now apply holds.
     - apply Qle_lteq. right. now apply holds.
-    - apply (core_is_filled _ _ _ _ _ holds) in in_core. unfold dot, Loop.mass in *. lra.
-    - unfold dot. rewrite <- (sum_by_facility _ y (size given (fst limit)) (below_distinct _) (site_is_facility rules)). apply holds.
-    - pose proof (enough_are_covered _ _ _ _ _ holds) as covers. rewrite coverage_by_copy in covers. unfold dot. lra.
+    - apply (core_is_filled _ _ _ _ _ holds) in in_core.
+      unfold dot, Loop.mass in *.
+      lra.
+    - unfold dot.
+      rewrite <- (sum_by_facility _ y (size given (snd limit)) (below_distinct _) (site_is_facility rules)).
+      apply holds.
+    - pose proof (enough_are_covered _ _ _ _ _ holds) as covers.
+      rewrite coverage_by_copy in covers.
+      unfold dot.
+      lra.
   Qed.
 
   Theorem tests_prove_an_optimal_vertex y combination duals :
@@ -78,9 +105,16 @@ Section Auxiliary.
     is_optimal_vertex given this split now y.
   Proof.
     intros feasible optimal%Qle_bool_iff vertex. constructor.
-    - unfold feasible_test in feasible. read feasible. destruct feasible as ((((? & ?) & ?) & ?) & limits).
-      constructor; auto. exact (limits_test_sound (instance_is_valid _ _ (guesses_hold _ _ _ rules)) _ _ limits).
-    - intros other bounded%(rows_are_valid duals)%(weak_duality _ _ costs). rewrite !objective_is_linear. unfold remember in optimal. lra.
-    - intros shift ? ?. apply (vertex_test_sound _ _ _ _ vertex); now apply rows_are_valid.
+    - unfold feasible_test in feasible.
+      read feasible.
+      destruct feasible as ((((? & ?) & ?) & ?) & limits).
+      constructor; auto.
+      exact (limits_test_sound (instance_is_valid _ _ (guesses_hold _ _ _ rules)) _ _ limits).
+    - intros other bounded%(rows_are_valid duals)%(weak_duality _ _ costs).
+      rewrite !objective_is_linear.
+      unfold remember in optimal.
+      lra.
+    - intros shift ? ?.
+      apply (vertex_test_sound _ _ _ _ vertex); now apply rows_are_valid.
   Qed.
 End Auxiliary.

@@ -2,13 +2,13 @@
 
     Each test bears the name of the Python claim that tests the same rule. None looks at the cost of the output. *)
 
-From Okverify Require Export Loop.Auxiliary Loop.Crowd.
+From Okverify Require Export Sparse.Decide Loop.Auxiliary Loop.Crowd.
 
 Record recorded_move := { mover : nat; level_after : Z; enters : bool; evicted : list nat }.
 
 Record iteration := {
   values : nat -> Q;
-  duals : prices;
+  duals : auxiliary_prices;
   combination : list (Q * list nat);
   moves : list recorded_move;
 }.
@@ -18,20 +18,12 @@ Record loop_records := {
   earlier_iterations : list iteration;
   last_iteration : iteration;
   recorded_choice : option nat;
-  recorded_output : solution;
-  stated_ratio : Q;
 }.
 
-Definition same_list (items others : list nat) : bool := if list_eq_dec Nat.eq_dec items others then true else false.
-
-Lemma same_list_sound items others : same_list items others = true -> items = others.
-Proof. unfold same_list. now destruct list_eq_dec. Qed.
-
 Section Decide.
-  Variables (given : instance) (this : run) (records : loop_records).
+  Variables (given : instance) (this : run) (output : solution) (stated_ratio : Q) (records : loop_records).
   Notation space := (space given).
   Notation split := (recorded_splitting records).
-  Notation output := (recorded_output records).
   Notation copies := (copies split).
   Notation mass := (mass split).
 
@@ -42,7 +34,8 @@ Section Decide.
     && forallb (fun facility =>
          (by_facility split (volume split) facility =? opening this facility)
          && forallb (fun client =>
-              sum (filter (copies_of split facility) copies) (fun copy => indicator (first_ball split client copy) * volume split copy)
+              sum (filter (copies_of split facility) copies) (fun copy =>
+                indicator (first_ball split client copy) * volume split copy)
               =? service this client facility) (remaining this))
        (facilities space).
 
@@ -50,7 +43,8 @@ Section Decide.
     let star := remember (copy_count split) (copy_star given this split (first_ball split) earlier) in
     forallb (fun taken =>
       forallb (fun passed => star taken <=? star passed)
-        (filter (fun passed => copies_of split (site split taken) passed && negb (first_ball split client passed)) copies))
+        (filter (fun passed => copies_of split (site split taken) passed
+          && negb (first_ball split client passed)) copies))
       (filter (first_ball split client) copies).
 
   Fixpoint lightest_test (earlier later : list nat) : bool :=
@@ -62,7 +56,8 @@ Section Decide.
   Lemma lightest_test_sound client later between : forall earlier,
     lightest_test earlier (between ++ client :: later) = true -> turn_test (earlier ++ between) client = true.
   Proof.
-    induction between as [|first rest IH]; intros earlier (now_holds & then_holds)%andb_true_iff; [now rewrite app_nil_r|].
+    induction between as [|first rest IH]; intros earlier (now_holds & then_holds)%andb_true_iff;
+      [now rewrite app_nil_r|].
     apply IH in then_holds. now rewrite <- app_assoc in then_holds.
   Qed.
 
@@ -76,21 +71,37 @@ Section Decide.
 
   Lemma splitting_sound :
     follows_guesses given this -> lp_feasible given this (opening this) (service this) ->
-    copies_test = true -> negb (sparsified given) || lightest_test [] (remaining this) = true -> follows_splitting given this split.
+    copies_test = true -> negb (sparsified given) || lightest_test [] (remaining this) = true ->
+      follows_splitting given this split.
   Proof.
-    intros guesses point sums lightest. unfold copies_test in sums. read sums. destruct sums as (exist & sums). constructor; auto.
+    intros guesses point sums lightest.
+    unfold copies_test in sums.
+    read sums.
+    destruct sums as (exist & sums).
+    constructor; auto.
     - intros copy (?%in_below & ?)%exist. auto.
     - apply sums.
-    - intros client facility real (_ & same)%sums. rewrite <- (same client real), sum_filter. apply sum_eq. intros copy _.
+    - intros client facility real (_ & same)%sums.
+      rewrite <- (same client real), sum_filter.
+      apply sum_eq.
+      intros copy _.
       destruct (copies_of split facility copy); simpl; lra.
     - intros sparse earlier client later turns taken passed ? ? same_site is_taken is_passed.
-      rewrite sparse, turns in lightest. apply lightest_test_sound in lightest. unfold turn_test in lightest. read lightest.
-      apply lightest; apply filter_In; [easy|]. unfold copies_of. now rewrite same_site, Nat.eqb_refl, is_passed.
+      rewrite sparse, turns in lightest.
+      apply lightest_test_sound in lightest.
+      unfold turn_test in lightest.
+      read lightest.
+      apply lightest; apply filter_In; [easy|].
+      unfold copies_of.
+      now rewrite same_site, Nat.eqb_refl, is_passed.
   Qed.
 
   Lemma levels_sound : follows_splitting given this split -> levels_test = true -> follows_levels given this split.
   Proof.
-    unfold levels_test. intros splits holds. read holds. constructor; [assumption | |].
+    unfold levels_test.
+    intros splits holds.
+    read holds.
+    constructor; [assumption | |].
     - intros client copy real ? ?. now apply holds, filter_In.
     - intros client real. now apply Z.eqb_eq, holds.
   Qed.
@@ -137,20 +148,24 @@ Section Decide.
   Lemma moves_sound y made : forall now,
     moves_test y now made = true -> reached given this split now y -> reached given this split (after_moves now made) y.
   Proof.
-    induction made as [|each rest IH]; intros now holds path; [assumption|]. cbn [moves_test] in holds. read holds.
+    induction made as [|each rest IH]; intros now holds path; [assumption|].
+    cbn [moves_test] in holds.
+    read holds.
     apply IH; [apply holds|]. apply by_moving; [assumption | apply holds].
   Qed.
 
   Lemma history_sound iterations : forall now y,
     reached given this split now y ->
     (forall before each, In (before, each) (history now iterations) ->
-       is_optimal_vertex given this split before (values each) /\ moves_test (values each) before (moves each) = true) ->
+       is_optimal_vertex given this split before (values each) /\
+         moves_test (values each) before (moves each) = true) ->
     exists last, reached given this split (fold_left after_iteration iterations now) last.
   Proof.
     induction iterations as [|first rest IH]; intros now y path each_holds; [eauto|].
     destruct (each_holds now first (in_eq _ _)) as (solved & moved).
     apply (IH _ (values first)); [|intros; apply each_holds; now right].
-    replace (after_iteration now first) with (after_moves now (moves first)) by (unfold after_iteration; now destruct after_moves).
+    replace (after_iteration now first) with (after_moves now (moves first))
+      by (unfold after_iteration; now destruct after_moves).
     eauto using moves_sound, by_solving.
   Qed.
 
@@ -160,11 +175,13 @@ Section Decide.
     let fractions := fractional split final in
     match restriction given, opened_copy final with
     | Count _, Some chosen =>
-        member chosen fractions && forallb (fun copy => partial_clients this final copy <=? partial_clients this final chosen) fractions
+        member chosen fractions && forallb (fun copy =>
+          partial_clients this final copy <=? partial_clients this final chosen) fractions
     | Count _, None => same_list fractions []
     | Budget price _, Some chosen =>
         member chosen fractions
-        && ((2 <=? length fractions)%nat && forallb (fun copy => price (site split chosen) <=? price (site split copy)) fractions)
+        && ((2 <=? length fractions)%nat && forallb (fun copy =>
+          price (site split chosen) <=? price (site split copy)) fractions)
     | Budget _ _, None => (length fractions <=? 1)%nat
     | Matroid _, choice => if choice then false else true
     end.
@@ -178,21 +195,20 @@ Section Decide.
   Definition output_test (final : ending) : bool :=
     let length_of := remember (client_count space) (service_cost space (opened output)) in
     let remains := remember (client_count space) (fun client => member client (remaining this)) in
-    same_list (opened output) (filter (fun facility => meets split (copies_of split facility) (opens final)) (facilities space))
+    same_list (opened output) (filter (fun facility =>
+      meets split (copies_of split facility) (opens final)) (facilities space))
     && same_list (served output) (common (clients space) (served output))
     && (length (served output) =? quantity given)%nat
     && (length (common (remaining this) (served output)) =? quota this)%nat
     && forallb (fun other =>
          member other (served output)
-         || forallb (fun client => xorb (remains client) (remains other) || (length_of client <=? length_of other)) (served output))
+         || forallb (fun client => xorb (remains client) (remains other)
+           || (length_of client <=? length_of other)) (served output))
        (clients space).
 
   (** ** All the rules *)
 
-  (** Either the paper's lambda and ratio, or the largest lambda and the sharper ratio. *)
-  Definition constants_test : bool :=
-    (scale this =? paper_scale given) && (stated_ratio records =? paper_ratio given)
-    || (scale this =? largest_scale given) && (stated_ratio records =? sharp_ratio given (largest_scale given)).
+  Definition constants_test : bool := (scale this =? paper_scale given) && (stated_ratio =? paper_ratio given).
 
   Open Scope string_scope.
   Open Scope Q_scope.
@@ -203,7 +219,8 @@ Section Decide.
     let final (_ : unit) := recorded_ending in
     let earlier (_ : unit) := history (first_state given this split) (earlier_iterations records) in
     let each_point (test : state -> iteration -> bool) (_ : unit) :=
-      forallb (fun step => test (fst step) (snd step)) ((last_state (final tt), last_iteration records) :: earlier tt) in
+      forallb (fun step =>
+        test (fst step) (snd step)) ((last_state (final tt), last_iteration records) :: earlier tt) in
     [ (name "theorem-5.chain" "theorem-6.chain" "theorem-6.chain", fun _ => constants_test);
       ("lemma-16.copies", fun _ => copies_test);
       ("lemma-16.lightest", fun _ => negb (sparsified given) || lightest_test [] (remaining this));
@@ -211,35 +228,48 @@ Section Decide.
       ("lemma-17.moves", each_point (fun now each => moves_test (values each) now (moves each)));
       ("lp.feasible", each_point (fun now each => feasible_test given this split now (values each) (combination each)));
       ("lp.optimal", each_point (fun now each => optimal_test given this split now (values each) (duals each)));
-      ("lp.vertex", each_point (fun now each => vertex_test copies (rows given this split now (duals each)) (values each)));
+      ("lp.vertex", each_point (fun now each =>
+        vertex_test copies (rows given this split now (duals each)) (values each)));
       ("lemma-20.settled", fun _ =>
          let last := final tt in
          forallb (fun client => mass (last_point last) (limited split (last_state last) client) <? 1) (remaining this));
-      (name "theorem-22.feasible" "theorem-25.feasible" "theorem-6.integral", fun _ =>
+      (name "theorem-22.feasible" "theorem-25.feasible" "theorem-6.output", fun _ =>
          let last := final tt in choice_test last && output_test last)
     ].
 
   Theorem loop_rules_sound :
     follows_guesses given this -> lp_feasible given this (opening this) (service this) -> accepts loop_rules = true ->
-    follows_last_step given this split recorded_ending output /\ constants_test = true.
+    follows_last_step given this split recorded_ending output /\
+    scale this == paper_scale given /\ stated_ratio == paper_ratio given.
   Proof.
-    intros guesses point. unfold loop_rules. cbv beta zeta. rewrite !accepts_cons.
+    intros guesses point.
+    unfold loop_rules.
+    cbv beta zeta.
+    rewrite !accepts_cons.
     intros (constants & sums & lightest & levels & moved & feasible & optimal & vertex & settled & last_step & _).
-    split; [|assumption]. pose proof (splitting_sound guesses point sums lightest) as splits.
-    rewrite forallb_forall in moved, feasible, optimal, vertex. set (steps := _ :: history _ _) in *.
+    unfold constants_test in constants. read constants.
+    split; [|assumption].
+    pose proof (splitting_sound guesses point sums lightest) as splits.
+    rewrite forallb_forall in moved, feasible, optimal, vertex.
+    set (steps := _ :: history _ _) in *.
     assert (solved : forall now each, In (now, each) steps -> is_optimal_vertex given this split now (values each)).
     { intros now each listed.
-      exact (tests_prove_an_optimal_vertex _ _ _ _ splits _ _ _ (feasible _ listed) (optimal _ listed) (vertex _ listed)). }
+      exact (tests_prove_an_optimal_vertex _ _ _ _ splits _ _ _ (feasible _ listed) (optimal _ listed)
+        (vertex _ listed)). }
     destruct (history_sound (earlier_iterations records) _ _ (by_starting given this split)) as (y & path).
-    { intros before each listed. split; [apply solved | apply (moved (before, each))]; now right. }
+    { intros before each listed.
+      split; [apply solved | apply (moved (before, each))]; now right. }
     specialize (solved _ _ (in_eq _ _)). read settled.
-    apply andb_true_iff in last_step as (choice%choice_sound & outputs). unfold output_test, remember in outputs. read outputs.
-    destruct outputs as ((((?%same_list_sound & ?%same_list_sound) & ?) & ?) & nearest). constructor; auto.
+    apply andb_true_iff in last_step as (choice%choice_sound & outputs).
+    unfold output_test, remember in outputs.
+    read outputs.
+    destruct outputs as ((((?%same_list_sound & ?%same_list_sound) & ?) & ?) & nearest).
+    constructor; auto.
     - constructor; [now apply levels_sound | exact (by_solving _ _ _ _ _ _ path solved) | assumption |].
       intros client (loose%settled & tight). lra.
-    - unfold constants_test in constants. read constants.
-      destruct constants as [(-> & _)|(-> & _)]; [apply paper_scale_is_allowed, guesses | apply Qle_refl].
+    - rewrite (proj1 constants). apply paper_scale_is_allowed, guesses.
     - intros client other is_served [|farther]%nearest unserved same_side; [easy|].
-      destruct (farther client is_served) as [other_side|]; [|assumption]. now rewrite same_side, xorb_nilpotent in other_side.
+      destruct (farther client is_served) as [other_side|]; [|assumption].
+      now rewrite same_side, xorb_nilpotent in other_side.
   Qed.
 End Decide.

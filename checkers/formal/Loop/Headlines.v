@@ -8,11 +8,16 @@ Lemma formula_grows stretch increase lambda rho most_rho first second recovery m
   (stretch + increase * rho / lambda) * first * second + recovery / lambda
   <= (stretch + increase * most_rho / lambda) * most_first * most_second + most_recovery / lambda.
 Proof.
-  intros ? ? inverse%Qinv_lt_0_compat ? ? ? ?. unfold Qdiv. apply Qplus_le_compat; [|nra].
+  intros ? ? inverse%Qinv_lt_0_compat ? ? ? ?.
+  unfold Qdiv.
+  apply Qplus_le_compat; [|nra].
   assert (0 <= increase * rho <= increase * most_rho) by nra.
   assert (0 <= stretch + increase * rho * / lambda <= stretch + increase * most_rho * / lambda) by nra.
   apply product_le; [split; [apply Qmult_le_0_compat; lra | now apply product_le] | assumption].
 Qed.
+
+(** Compares two numbers. Coq's default way of computing is far too slow on these. *)
+Ltac by_value := vm_compute; (reflexivity || discriminate).
 
 Section Headlines.
   Context {given : instance} {this : run} {split : splitting} {final : ending} {output : solution}.
@@ -23,7 +28,7 @@ Section Headlines.
   Let rho_is_small := rho_range _ lawful.
 
   Ltac evaluate kind at_delta :=
-    unfold paper_ratio, sharp_ratio, ratio_from, largest_scale, paper_scale, increase, star_scale, sigma;
+    unfold paper_ratio, ratio_from, paper_scale, increase, star_scale, sigma;
     rewrite kind, at_tau, at_delta.
 
   Theorem robust_headline most :
@@ -31,19 +36,23 @@ Section Headlines.
     delta given = 81765 # 100000 -> epsilon given <= 1 # 7170 -> rho given <= 1 # 7170 ->
     cost given output <= 127 * reference_cost.
   Proof.
-    intros kind at_scale at_delta ? ?. apply (within_headline rules _ _ (within_paper_ratio rules at_scale)). evaluate kind at_delta.
+    intros kind at_scale at_delta ? ?.
+    apply (within_headline rules _ _ (within_paper_ratio rules at_scale)).
+    evaluate kind at_delta.
     eapply Qle_trans; [apply formula_grows with (most_rho := 1 # 7170)
       (most_first := 1 + (1 # 7170)) (most_second := 1 + 8 * (1 # 7170)) (most_recovery := 1 + 4 * (1 # 7170)) |];
-      [easy | easy | easy | lra .. | easy].
+      [by_value | by_value | by_value | lra .. | by_value].
   Qed.
 
   Theorem matroid_headline rank :
     restriction given = Matroid rank -> scale this == paper_scale given -> epsilon given <= 1 # 58800 ->
     cost given output <= (198 # 10) * reference_cost.
   Proof.
-    intros kind at_scale ?. apply (within_headline rules _ _ (within_paper_ratio rules at_scale)).
+    intros kind at_scale ?.
+    apply (within_headline rules _ _ (within_paper_ratio rules at_scale)).
     unfold paper_ratio, ratio_from, paper_scale. rewrite kind. unfold Qdiv.
-    setoid_replace (/ sigma given) with (980 # 99) by (unfold sigma; now rewrite at_tau). lra.
+    setoid_replace (/ sigma given) with (980 # 99) by (unfold sigma; now rewrite at_tau).
+    lra.
   Qed.
 
   Theorem knapsack_headline price budget :
@@ -51,21 +60,11 @@ Section Headlines.
     delta given = 2 # 3 -> epsilon given <= 1 # 76969 -> rho given <= 1 # 76969 ->
     cost given output <= (416 # 10) * reference_cost.
   Proof.
-    intros kind at_scale at_delta ? ?. apply (within_headline rules _ _ (within_paper_ratio rules at_scale)). evaluate kind at_delta.
+    intros kind at_scale at_delta ? ?.
+    apply (within_headline rules _ _ (within_paper_ratio rules at_scale)).
+    evaluate kind at_delta.
     eapply Qle_trans; [apply formula_grows with (most_rho := 1 # 76969)
       (most_first := 1 + (1 # 76969)) (most_second := 1 + 8 * (1 # 76969)) (most_recovery := 1 + 4 * (1 # 76969)) |];
-      [easy | easy | easy | lra .. | easy].
-  Qed.
-
-  Theorem better_knapsack_headline price budget :
-    restriction given = Budget price budget -> scale this == largest_scale given ->
-    delta given = 2 # 3 -> epsilon given <= 1 # 76969 -> rho given <= 1 # 76969 ->
-    cost given output <= (396 # 10) * reference_cost.
-  Proof.
-    intros kind at_scale at_delta ? ?. apply (within_headline rules _ _ (within_sharp_ratio_at rules _ at_scale)). evaluate kind at_delta.
-    set (square := (1 + (1 # 76969)) * (1 + (1 # 76969))).
-    eapply Qle_trans; [apply formula_grows with (most_rho := 1 # 76969)
-      (most_first := 1 + (1 # 76969)) (most_second := square) (most_recovery := square + (1 # 76969)) |];
-      [easy | easy | easy | unfold square; nra .. | easy].
+      [by_value | by_value | by_value | lra .. | by_value].
   Qed.
 End Headlines.

@@ -1,7 +1,7 @@
 (** * Nearest facilities, the function f, and the ranges of the scales *)
 
 From Coq Require Export Sorted Morphisms.
-From Okverify Require Export Library.Metric SpecSparse.
+From Okverify Require Export Library.Metric.
 Export Sparse.
 
 (** ** Lists *)
@@ -31,19 +31,24 @@ Lemma nearest_spec space sites place :
   forall site, In site sites -> gap space sites place <= between space place (facility_place space site).
 Proof.
   unfold gap. induction sites as [|first [|second rest] IH]; [easy | |].
-  - split; [now left|]. intros site [<-|[]]. simpl. lra.
+  - split; [now left|].
+    intros site [<-|[]].
+    simpl.
+    lra.
   - destruct IH as (inside & least). specialize (inside ltac:(easy)).
     set (others := second :: rest) in *.
     change (nearest space (first :: others) place) with
       (if between space place (facility_place space first) <=? gap space others place
        then first else nearest space others place).
-    unfold gap. cases; (split; [auto with datatypes | intros site [<-|?%least]; lra]).
+    unfold gap.
+    cases; (split; [auto with datatypes | intros site [<-|?%least]; lra]).
 Qed.
 
 Lemma nearest_in space sites place : sites <> [] -> In (nearest space sites place) sites.
 Proof. apply nearest_spec. Qed.
 
-Lemma gap_le space sites place site : In site sites -> gap space sites place <= between space place (facility_place space site).
+Lemma gap_le space sites place site : In site sites ->
+  gap space sites place <= between space place (facility_place space site).
 Proof. apply nearest_spec. Qed.
 
 Section Gaps.
@@ -59,7 +64,8 @@ Section Gaps.
   Lemma gap_triangle place other : (place < place_count space)%nat -> (other < place_count space)%nat ->
     gap space sites place <= between space place other + gap space sites other.
   Proof.
-    intros. eapply Qle_trans; [apply gap_le, (nearest_in space sites other some)|].
+    intros.
+    eapply Qle_trans; [apply gap_le, (nearest_in space sites other some)|].
     apply lawful; auto using nearest_is_placed.
   Qed.
 End Gaps.
@@ -68,26 +74,35 @@ Lemma service_costs_nonnegative given plan value :
   valid given -> feasible given plan -> In value (service_costs given plan) -> 0 <= value.
 Proof.
   intros [lawful] allowed (client & <- & inside)%in_map_iff.
-  apply (gap_nonnegative lawful); try apply allowed. now apply lawful, in_below, allowed.
+  apply (gap_nonnegative lawful); try apply allowed.
+  now apply lawful, in_below, allowed.
 Qed.
 
 (** ** The function f, from slopes that rise *)
 
 #[export] Instance slope_proper guessed : Proper (Qeq ==> eq) (slope guessed).
 Proof.
-  intros x y same. unfold slope. induction (pieces guessed) as [|piece rest IH]; simpl; [easy|].
+  intros x y same.
+  unfold slope.
+  induction (pieces guessed) as [|piece rest IH]; simpl; [easy|].
   cases; auto; lra.
 Qed.
 
 #[export] Instance function_proper guessed : Proper (Qeq ==> Qeq) (function_of guessed).
-Proof. intros x y same. unfold function_of. now rewrite (slope_proper guessed x y same), same. Qed.
+Proof.
+  intros x y same.
+  unfold function_of.
+  now rewrite (slope_proper guessed x y same), same.
+Qed.
 
 #[export] Instance f_proper this : Proper (Qeq ==> Qeq) (f this).
 Proof. apply function_proper. Qed.
 
 Lemma slope_in guessed x : In (slope guessed x) (slopes guessed).
 Proof.
-  unfold slope, slopes. apply in_or_app. destruct (find _ _) as [piece|] eqn:found; [left | now right; left].
+  unfold slope, slopes.
+  apply in_or_app.
+  destruct (find _ _) as [piece|] eqn:found; [left | now right; left].
   apply in_map. now apply find_some in found.
 Qed.
 
@@ -101,9 +116,13 @@ Section Rising.
 
   Lemma slope_monotone x y : x <= y -> slope guessed x <= slope guessed y.
   Proof.
-    intros order. generalize (proj1 ordered). clear -order. destruct guessed as [parts last ends].
+    intros order.
+    generalize (proj1 ordered).
+    clear -order.
+    destruct guessed as [parts last ends].
     induction parts as [|piece rest IH]; [unfold slope; simpl; lra|].
-    intros (sorted%IH & least)%StronglySorted_inv. rewrite Forall_forall in least.
+    intros (sorted%IH & least)%StronglySorted_inv.
+    rewrite Forall_forall in least.
     specialize (least _ (slope_in (Build_guess rest last ends) y)).
     unfold slope in *. simpl in *. cases; lra.
   Qed.
@@ -114,9 +133,11 @@ Section Rising.
   Lemma function_monotone x y : 0 <= x -> x <= y -> function_of guessed x <= function_of guessed y.
   Proof. intros. apply product_le; auto using slope_nonnegative, slope_monotone. Qed.
 
-  Lemma function_scaled factor x : 0 <= factor <= 1 -> 0 <= x -> function_of guessed (factor * x) <= factor * function_of guessed x.
+  Lemma function_scaled factor x : 0 <= factor <= 1 -> 0 <= x ->
+    function_of guessed (factor * x) <= factor * function_of guessed x.
   Proof.
-    intros. assert (0 <= factor * x <= x) as (? & smaller%slope_monotone) by nra.
+    intros.
+    assert (0 <= factor * x <= x) as (? & smaller%slope_monotone) by nra.
     unfold function_of. nra.
   Qed.
 End Rising.
@@ -128,7 +149,9 @@ Proof. intros ?%tau_range. apply Qlt_shift_div_l; nra. Qed.
 
 Lemma star_scale_range given : valid given -> 0 < star_scale given <= 1.
 Proof.
-  intros ?%delta_range. unfold star_scale. destruct (restriction given); try lra.
+  intros ?%delta_range.
+  unfold star_scale.
+  destruct (restriction given); try lra.
   split; [apply Qlt_shift_div_l | apply Qle_shift_div_r]; lra.
 Qed.
 
@@ -159,7 +182,9 @@ Lemma in_outside given this centres client :
   forall centre, In centre centres -> delta given * reference_gap given this centre < apart given centre client.
 Proof.
   induction centres as [|centre earlier IH]; simpl; [tauto|].
-  unfold remove_ball at 1. rewrite filter_In, less_iff, IH. intuition (subst; auto).
+  unfold remove_ball at 1.
+  rewrite filter_In, less_iff, IH.
+  intuition (subst; auto).
 Qed.
 
 Lemma outside_distinct given this centres : NoDup (outside given this centres).
@@ -168,7 +193,7 @@ Proof. induction centres; [apply below_distinct | now apply NoDup_filter]. Qed.
 (** ** What holds of every run *)
 
 Section Run.
-  Context {given : instance} {this : run} (guesses : follows_guesses given this).
+  Context {given : instance} {this : run} (guesses : follows_sparsification given this).
 
   Let is_valid := instance_is_valid _ _ guesses.
   Let lawful := space_is_metric _ is_valid.
@@ -184,12 +209,10 @@ Section Run.
   Lemma f_scaled factor x : 0 <= factor <= 1 -> 0 <= x -> f this (factor * x) <= factor * f this x.
   Proof. exact (function_scaled rising factor x). Qed.
 
-  Lemma extended_scale_positive : 0 < extended_scale given this.
-  Proof. apply Qlt_shift_div_l; [now apply sigma_positive|]. pose proof (scale_range _ _ guesses). lra. Qed.
-
   Lemma preselection_cases :
-    sparsified given = true /\ follows_preselection given this \/ sparsified given = false /\ skips_preselection given this.
-  Proof. generalize (preprocessing _ _ guesses). unfold sparsified. destruct (restriction given); tauto. Qed.
+    sparsified given = true /\ follows_preselection given this \/ sparsified given = false /\
+      skips_preselection given this.
+  Proof. generalize (preselection_rules _ _ guesses). destruct (sparsified given); tauto. Qed.
 
   Lemma preselection_is_followed : sparsified given = true -> follows_preselection given this.
   Proof. destruct preselection_cases as [[]|[]]; [easy | congruence]. Qed.
@@ -205,10 +228,12 @@ Section Run.
   Lemma reference_site_opened spot : In (reference_site given this spot) (opened (reference this)).
   Proof. apply nearest_in, allowed. Qed.
 
-  Lemma reference_gap_nonnegative spot : In spot (points given (clients (space given))) -> 0 <= reference_gap given this spot.
+  Lemma reference_gap_nonnegative spot : In spot (points given (clients (space given))) ->
+    0 <= reference_gap given this spot.
   Proof. intros ?%point_is_placed. apply (gap_nonnegative lawful); auto; apply allowed. Qed.
 
-  Lemma reference_cost_nonnegative client : In client (served (reference this)) -> 0 <= reference_gap given this (Client client).
+  Lemma reference_cost_nonnegative client : In client (served (reference this)) ->
+    0 <= reference_gap given this (Client client).
   Proof. intros. now apply reference_gap_nonnegative, in_points, allowed. Qed.
 
   (** A point and a client differ in c* by at most their distance. *)
@@ -222,7 +247,11 @@ Section Run.
   Qed.
 
   Lemma reference_sum_nonnegative group : incl group (served (reference this)) -> 0 <= reference_sum given this group.
-  Proof. intros inside. apply sum_nonnegative. auto using f_nonnegative, reference_cost_nonnegative. Qed.
+  Proof.
+    intros inside.
+    apply sum_nonnegative.
+    auto using f_nonnegative, reference_cost_nonnegative.
+  Qed.
 
   Lemma total_nonnegative : 0 <= total this.
   Proof.
@@ -231,11 +260,17 @@ Section Run.
   Qed.
 
   Lemma threshold_nonnegative : 0 <= threshold given this.
-  Proof. pose proof total_nonnegative. pose proof (rho_range _ is_valid). unfold threshold. nra. Qed.
+  Proof.
+    pose proof total_nonnegative.
+    pose proof (rho_range _ is_valid).
+    unfold threshold.
+    nra.
+  Qed.
 
   Lemma remaining_distinct : NoDup (remaining this).
   Proof.
-    destruct preselection_cases as [(_ & ->%remaining_are_outside)|(_ & ->%all_remain)]; [apply outside_distinct | apply below_distinct].
+    destruct preselection_cases as [(_ & ->%remaining_are_outside)|(_ & ->%all_remain)];
+      [apply outside_distinct | apply below_distinct].
   Qed.
 
   Lemma remaining_exist : incl (remaining this) (clients (space given)).
@@ -260,7 +295,28 @@ Section Run.
   Lemma quota_is_kept : quota this = length (kept this).
   Proof.
     destruct preselection_cases as [(_ & [])|(_ & [_ _ everyone ->])]; [easy|].
-    rewrite <- (served_count _ _ allowed). apply Permutation_length, NoDup_Permutation; [apply allowed | apply kept_distinct |].
-    intros client. unfold kept. rewrite in_common, everyone. pose proof (served_exist _ _ allowed client). tauto.
+    rewrite <- (served_count _ _ allowed).
+    apply Permutation_length, NoDup_Permutation; [apply allowed | apply kept_distinct |].
+    intros client.
+    unfold kept.
+    rewrite in_common, everyone.
+    pose proof (served_exist _ _ allowed client).
+    tauto.
   Qed.
 End Run.
+
+Lemma extended_scale_positive {given this} : follows_guesses given this -> 0 < extended_scale given this.
+Proof. intros [[? _ _ _] ? _]. apply Qlt_shift_div_l; [now apply sigma_positive | lra]. Qed.
+
+(** The rules before the first LP, by problem. *)
+Lemma preprocessing given this : follows_guesses given this ->
+  match restriction given with
+  | Count _ => follows_preselection given this /\ follows_robust_radii given this
+  | Budget _ _ => follows_preselection given this /\ follows_knapsack_radii given this
+  | Matroid _ => skips_preselection given this
+  end.
+Proof.
+  intros [[_ _ _ preselection] _ radii].
+  unfold sparsified in preselection.
+  now destruct (restriction given).
+Qed.

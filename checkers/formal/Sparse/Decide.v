@@ -16,7 +16,10 @@ Definition all_among (spots others : list point) : bool := forallb (fun spot => 
 
 Lemma all_among_sound spots others : all_among spots others = true -> incl spots others.
 Proof.
-  unfold all_among. intros holds. read holds. intros spot (other & inside & same)%holds.
+  unfold all_among.
+  intros holds.
+  read holds.
+  intros spot (other & inside & same)%holds.
   destruct spot, other; try easy; now apply Nat.eqb_eq in same as ->.
 Qed.
 
@@ -24,7 +27,11 @@ Fixpoint rises_from (least : Q) (values : list Q) : bool :=
   match values with [] => true | first :: rest => (least <=? first) && rises_from first rest end.
 
 Lemma rises_from_sound values : forall least, rises_from least values = true -> Sorted Qle (least :: values).
-Proof. induction values; simpl; [auto|]. intros least (?%Qle_bool_iff & ?)%andb_true_iff. auto. Qed.
+Proof.
+  induction values; simpl; [auto|].
+  intros least (?%Qle_bool_iff & ?)%andb_true_iff.
+  auto.
+Qed.
 
 Section Tests.
   Variables (given : instance) (this : run).
@@ -40,16 +47,21 @@ Section Tests.
     && match restriction given with
        | Count _ => true
        | Budget price _ =>
-           (m =? client_count (space given))%nat && all_below (facility_count (space given)) (fun facility => 0 <=? price facility)
+           (m =? client_count (space given))%nat
+             && all_below (facility_count (space given)) (fun facility => 0 <=? price facility)
        | Matroid _ => (m =? client_count (space given))%nat
        end
     && ((0 <? eps) && (eps <=? 1) && (0 <? rho given) && (rho given <? 1))
     && ((0 <? delta given) && (delta given <? 1) && (1 <? tau given)).
 
-  Lemma instance_test_sound : has_lawful_rank given -> metric_test (space given) = true -> instance_test = true -> valid given.
+  Lemma instance_test_sound : has_lawful_rank given -> metric_test (space given) = true -> instance_test = true ->
+    valid given.
   Proof.
-    unfold instance_test, has_lawful_rank. intros lawful ?%metric_test_sound holds. read holds.
-    destruct holds as (((((? & ?) & ?%weights_test_sound) & limited) & ?) & ?). constructor; auto; try tauto.
+    unfold instance_test, has_lawful_rank.
+    intros lawful ?%metric_test_sound holds.
+    read holds.
+    destruct holds as (((((? & ?) & ?%weights_test_sound) & limited) & ?) & ?).
+    constructor; auto; try tauto.
     destruct (restriction given); [easy | now read limited ..].
   Qed.
 
@@ -61,7 +73,8 @@ Section Tests.
   Lemma solution_test_sound plan : solution_test plan = true -> feasible given plan.
   Proof.
     unfold solution_test. intros holds. read holds.
-    destruct holds as (((((? & ? & ?)%may_open_test_sound & some) & ?) & exist) & ?). constructor; auto.
+    destruct holds as (((((? & ? & ?)%may_open_test_sound & some) & ?) & exist) & ?).
+    constructor; auto.
     - intros none. now rewrite none in some.
     - now intros client ?%exist%in_below.
   Qed.
@@ -85,7 +98,10 @@ Section Tests.
   Lemma guess_test_sound : rises_from 0 (slopes (guessed this)) = true -> guess_test = true ->
     is_right_guess given (reference this) (guessed this).
   Proof.
-    unfold guess_test. intros ?%rises_from_sound holds. read holds. destruct holds as ((ranks & ends) & ?).
+    unfold guess_test.
+    intros ?%rises_from_sound holds.
+    read holds.
+    destruct holds as ((ranks & ends) & ?).
     constructor; auto; unfold largest; try (intros; now apply ranks).
     - intros rank other (((_ & disjoint) & _) & _)%ranks [|]%disjoint; lra.
     - intros rank (_ & [|])%ranks; lra.
@@ -95,7 +111,8 @@ Section Tests.
   (** ** The sparse instance *)
 
   Definition total_test : bool :=
-    let least := reference_sum given this (served (reference this)) in (least <=? total this) && (total this <=? (1 + eps) * least).
+    let least := reference_sum given this (served (reference this)) in (least <=? total this)
+      && (total this <=? (1 + eps) * least).
 
   Definition procedure_test : bool :=
     let everywhere := points given (clients (space given)) in
@@ -108,18 +125,29 @@ Section Tests.
 
   Definition quota_test : bool := distinct (preselected this) && (quota this =? length (kept this))%nat.
 
-  Lemma preselection_tests_sound : total_test = true -> procedure_test = true -> quota_test = true -> follows_preselection given this.
+  Lemma preselection_tests_sound : total_test = true -> procedure_test = true -> quota_test = true ->
+    follows_preselection given this.
   Proof.
-    unfold total_test, procedure_test, quota_test. intros total procedure quota. read total. read procedure. read quota.
+    unfold total_test, procedure_test, quota_test.
+    intros total procedure quota.
+    read total.
+    read procedure.
+    read quota.
     destruct procedure as ((?%all_among_sound & ?%all_among_sound) & (? & ?) & ?%same_list_sound), quota.
     constructor; auto; split; auto.
   Qed.
 
   Definition skipping_test : bool :=
-    (total this =? 0) && same_list (preselected this) [] && same_list (remaining this) (clients (space given)) && (quota this =? m)%nat.
+    (total this =? 0) && same_list (preselected this) [] && same_list (remaining this) (clients (space given))
+      && (quota this =? m)%nat.
 
   Lemma skipping_test_sound : skipping_test = true -> skips_preselection given this.
-  Proof. unfold skipping_test. intros holds. read holds. constructor; intuition auto using same_list_sound. Qed.
+  Proof.
+    unfold skipping_test.
+    intros holds.
+    read holds.
+    constructor; intuition auto using same_list_sound.
+  Qed.
 
   Definition knapsack_radii_test : bool :=
     forallb (fun client => radius this client =? knapsack_radius given this client) (remaining this).
@@ -144,7 +172,8 @@ Section Tests.
 
   Definition guess_rules : rules := [
     ("input.metric"%string, fun _ => metric_test (space given));
-    ("input.instance"%string, fun _ => instance_test && ((0 <? scale this) && (extended_scale given this <=? star_scale given)));
+    ("input.instance"%string, fun _ => instance_test
+      && ((0 <? scale this) && (extended_scale given this <=? star_scale given)));
     ("solution.reference"%string, fun _ => solution_test (reference this));
     ("lemma-1.monotone"%string, fun _ => rises_from 0 (slopes (guessed this)));
     ("lemma-1.guess"%string, fun _ => guess_test) ] ++ preprocessing_rules.
@@ -152,16 +181,29 @@ Section Tests.
   Theorem guess_rules_sound : has_lawful_rank given -> accepts guess_rules = true -> follows_guesses given this.
   Proof.
     unfold guess_rules. rewrite accepts_app, !accepts_cons, andb_true_iff.
-    intros lawful ((metric & (ranges & scales) & ?%solution_test_sound & rising & guess & _) & stages). read scales.
-    pose proof (instance_test_sound lawful metric ranges) as is_valid. constructor; auto using guess_test_sound.
-    unfold preprocessing_rules in stages. destruct (restriction given); rewrite !accepts_cons in stages.
+    intros lawful ((metric & (ranges & scales) & ?%solution_test_sound & rising & guess & _) & stages).
+    read scales.
+    pose proof (instance_test_sound lawful metric ranges) as is_valid.
+    pose proof (guess_test_sound rising guess).
+    enough ((if sparsified given then follows_preselection given this else skips_preselection given this) /\
+            match restriction given with
+            | Count _ => follows_robust_radii given this
+            | Budget _ _ => follows_knapsack_radii given this
+            | Matroid _ => True
+            end) as (? & ?) by (constructor; [constructor | |]; assumption).
+    unfold preprocessing_rules, sparsified in *.
+    destruct (restriction given); rewrite !accepts_cons in stages.
     - destruct stages as (total & procedure & quota & ? & ? & _).
-      pose proof (preselection_tests_sound total procedure quota) as preselection. split; [assumption|].
+      pose proof (preselection_tests_sound total procedure quota) as preselection.
+      split; [assumption|].
       apply radii_tests_sound; auto using rises_from_sound; rewrite (remaining_are_outside _ _ preselection).
       + apply outside_distinct.
       + now intros client ?%in_outside.
-    - destruct stages as (? & ? & ? & radii & _). unfold knapsack_radii_test in radii. read radii. auto using preselection_tests_sound.
-    - now apply skipping_test_sound.
+    - destruct stages as (? & ? & ? & radii & _).
+      unfold knapsack_radii_test in radii.
+      read radii.
+      auto using preselection_tests_sound.
+    - split; [now apply skipping_test_sound | trivial].
   Qed.
 
   (** [combination] shows that y meets a matroid's rank inequalities, and [duals] that the point is optimal. *)
@@ -173,7 +215,9 @@ Section Tests.
   Theorem sparse_rules_sound combination duals :
     has_lawful_rank given -> accepts (sparse_rules combination duals) = true -> follows_rules given this.
   Proof.
-    unfold sparse_rules. rewrite accepts_app, !accepts_cons. intros lawful (guesses%guess_rules_sound & point & optimal & _); [|assumption].
+    unfold sparse_rules.
+    rewrite accepts_app, !accepts_cons.
+    intros lawful (guesses%guess_rules_sound & point & optimal & _); [|assumption].
     constructor; [assumption | now apply (feasibility_test_sound _ _ combination); [apply guesses|] |].
     intros y x other. exact (optimality_test_sound _ _ _ other optimal).
   Qed.

@@ -26,7 +26,8 @@ Section Duals.
     client_price duals client - f this (extended_scale given this * distance (space given) client facility)
     - toll facility * star_cost given this client facility.
 
-  Definition limit_charge (facility : nat) : Q := sum (limit_prices duals) (fun row => fst row * size given (snd row) facility).
+  Definition limit_charge (facility : nat) : Q :=
+    sum (limit_prices duals) (fun row => fst row * size given (snd row) facility).
 
   Definition rent (facility : nat) : Q :=
     limit_charge facility - toll facility * threshold given this
@@ -38,7 +39,8 @@ Section Duals.
 
   Definition proven_bound : Q :=
     least_payment - sum (limit_prices duals) (fun row => fst row * room given (snd row))
-    + sum everywhere (fun facility => if member facility (preselected this) then rent facility else Qmin 0 (rent facility)).
+    + sum everywhere (fun facility =>
+        if member facility (preselected this) then rent facility else Qmin 0 (rent facility)).
 
   Definition optimality_test : bool :=
     (0 <=? coverage_price duals)
@@ -50,11 +52,13 @@ Section Duals.
     Context {y x} (point : lp_feasible given this y x).
 
     Lemma clients_are_paid : 0 <= coverage_price duals ->
-      least_payment <= sum (remaining this) (fun client => sum everywhere (fun facility => x client facility * client_price duals client)).
+      least_payment <= sum (remaining this) (fun client =>
+        sum everywhere (fun facility => x client facility * client_price duals client)).
     Proof.
       intros nonnegative. pose proof (coverage _ _ _ _ point).
       apply Qle_trans with (sum (remaining this) (fun client =>
-        sum everywhere (x client) * coverage_price duals - positive_part (coverage_price duals - client_price duals client))).
+        sum everywhere (x client) * coverage_price duals - positive_part
+          (coverage_price duals - client_price duals client))).
       - unfold least_payment. rewrite sum_sub, sum_scale_right. nra.
       - apply sum_le. intros client stays. rewrite sum_scale_right.
         pose proof (served_once _ _ _ _ point client stays).
@@ -69,7 +73,8 @@ Section Duals.
       intros nonnegative. unfold limit_charge.
       rewrite <- (sum_eq _ _ _ (fun facility _ => sum_scale_right _ (y facility) _)), sum_swap.
       apply sum_le. intros row ?%nonnegative.
-      rewrite (sum_eq _ _ (fun facility => fst row * (size given (snd row) facility * y facility))), sum_scale by (intros; lra).
+      rewrite (sum_eq _ _ (fun facility => fst row * (size given (snd row) facility * y facility))), sum_scale
+        by (intros; lra).
       pose proof (limits_hold _ _ _ _ point (snd row)). nra.
     Qed.
 
@@ -77,7 +82,8 @@ Section Duals.
       In client (remaining this) -> In facility everywhere -> 0 < x client facility -> admits client facility = true.
     Proof.
       intros stays exist used. unfold admits.
-      pose proof (within_reach _ _ _ _ point _ _ stays exist used). pose proof (pair_is_light _ _ _ _ point _ _ stays exist used).
+      pose proof (within_reach _ _ _ _ point _ _ stays exist used).
+      pose proof (pair_is_light _ _ _ _ point _ _ stays exist used).
       destruct (sparsified given), (has_star given this facility); simpl; rewrite ?andb_true_iff, ?Qle_bool_iff; auto.
     Qed.
 
@@ -87,30 +93,41 @@ Section Duals.
         x client facility * f this (extended_scale given this * distance (space given) client facility)).
     Proof.
       intros exist nonnegative.
-      assert (star : toll facility * sum (remaining this) (fun client => x client facility * star_cost given this client facility)
+      assert (star :
+        toll facility * sum (remaining this) (fun client => x client facility * star_cost given this client facility)
         <= toll facility * (threshold given this * y facility)).
-      { pose proof (star_row _ _ _ _ point facility exist) as row. unfold toll in *.
+      { pose proof (star_row _ _ _ _ point facility exist) as row.
+        unfold toll in *.
         destruct (has_star given this facility); [specialize (row eq_refl); nra | lra]. }
       assert (gains : sum (remaining this) (fun client =>
           x client facility * client_price duals client
           - x client facility * f this (extended_scale given this * distance (space given) client facility)
           - toll facility * (x client facility * star_cost given this client facility))
-        <= sum (remaining this) (fun client => (if admits client facility then positive_part (gain client facility) else 0) * y facility)).
-      { apply sum_le. intros client stays. pose proof (service_range _ _ _ _ point _ _ stays exist).
+        <= sum (remaining this) (fun client =>
+          (if admits client facility then positive_part (gain client facility) else 0) * y facility)).
+      { apply sum_le.
+        intros client stays.
+        pose proof (service_range _ _ _ _ point _ _ stays exist).
         apply Qle_trans with (x client facility * gain client facility); [unfold gain; lra|].
         destruct (Qlt_le_dec 0 (x client facility)) as [used|].
         - rewrite used_pair_is_admitted by assumption. cases; nra.
-        - assert (x client facility == 0) as -> by lra. destruct (admits client facility); cases; nra. }
-      rewrite !sum_sub, sum_scale, (sum_scale_right _ (y facility)) in gains. unfold rent. lra.
+        - assert (x client facility == 0) as -> by lra.
+          destruct (admits client facility); cases; nra. }
+      rewrite !sum_sub, sum_scale, (sum_scale_right _ (y facility)) in gains.
+      unfold rent.
+      lra.
     Qed.
 
-    Theorem optimality_test_sound : optimality_test = true -> lp_value given this (service this) <= lp_value given this x.
+    Theorem optimality_test_sound : optimality_test = true ->
+      lp_value given this (service this) <= lp_value given this x.
     Proof.
       unfold optimality_test. intros holds. read holds.
       destruct holds as (((paid%clients_are_paid & tolls) & charged%limits_are_charged) & tight).
-      pose proof (sum_le _ _ _ (fun facility exist => facility_pays_rent facility exist (tolls facility exist))) as rents.
+      pose proof (sum_le _ _ _ (fun facility exist => facility_pays_rent facility exist (tolls facility exist)))
+        as rents.
       rewrite !sum_add, <- !(sum_swap (remaining this) everywhere) in rents.
-      enough (sum everywhere (fun facility => if member facility (preselected this) then rent facility else Qmin 0 (rent facility))
+      enough (sum everywhere (fun facility =>
+        if member facility (preselected this) then rent facility else Qmin 0 (rent facility))
         <= sum everywhere (fun facility => rent facility * y facility)) by (unfold proven_bound, lp_value in *; lra).
       apply sum_le. intros facility range%(opening_range _ _ _ _ point).
       destruct (member_spec facility (preselected this)) as [->%(preselected_open _ _ _ _ point)|]; [lra|].

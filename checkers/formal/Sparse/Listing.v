@@ -19,7 +19,11 @@ Section Listing.
     end.
 
   Lemma power_product a b : is_power given a -> is_power given b -> is_power given (a * b).
-  Proof. intros (i & a_is) (j & b_is). exists (i + j)%Z. rewrite Qpower_plus, a_is, b_is; lra. Qed.
+  Proof.
+    intros (i & a_is) (j & b_is).
+    exists (i + j)%Z.
+    rewrite Qpower_plus, a_is, b_is; lra.
+  Qed.
 
   Lemma climb_spec steps x : forall base, 0 <= base ->
     base <= climb steps base x /\
@@ -29,18 +33,24 @@ Section Listing.
   Proof.
     assert (one : is_power given 1) by now exists 0%Z.
     induction steps as [|steps IH]; intros base nonnegative; cbn [climb].
-    - rewrite rational_zero. repeat split; try lra. exists 1. split; [assumption | lra].
+    - rewrite rational_zero.
+      repeat split; try lra.
+      exists 1.
+      split; [assumption | lra].
     - cases; [repeat split; try lra; exists 1; split; [assumption | lra]|].
-      destruct (IH (base * (1 + eps))) as (above & near & reaches & power & ? & value); [nra|]. repeat split.
+      destruct (IH (base * (1 + eps))) as (above & near & reaches & power & ? & value); [nra|].
+      repeat split.
       + nra.
       + right. destruct near; nra.
       + rewrite rational_succ. intros. apply reaches.
         assert (0 <= base * rational steps) by (pose proof (rational_nonnegative steps); nra).
         assert (0 <= eps * eps) by nra. nra.
-      + exists ((1 + eps) * power). split; [apply power_product; [now exists 1%Z | assumption] | lra].
+      + exists ((1 + eps) * power).
+        split; [apply power_product; [now exists 1%Z | assumption] | lra].
   Qed.
 
-  Lemma climb_is_least steps x y : forall base, 0 <= base -> x <= climb steps base y -> climb steps base x <= climb steps base y.
+  Lemma climb_is_least steps x y : forall base, 0 <= base -> x <= climb steps base y ->
+    climb steps base x <= climb steps base y.
   Proof.
     induction steps as [|steps IH]; intros base nonnegative; cbn [climb]; [lra|].
     destruct (climb_spec steps y (base * (1 + eps))) as (? & _); [nra|].
@@ -57,24 +67,38 @@ Section Listing.
 
   Lemma rounding_exists base high : 0 < base \/ base == 0 /\ high <= 0 -> exists up, rounds_up base high up.
   Proof.
-    intros bases. assert (exists steps, high <= base * (1 + rational steps * eps)) as (steps & enough_steps).
+    intros bases.
+    assert (exists steps, high <= base * (1 + rational steps * eps)) as (steps & enough_steps).
     { destruct bases as [positive|(zero & ?)]; [|exists 0%nat; rewrite zero; lra].
-      destruct (Qarchimedean (high / (base * eps))) as (steps & large). exists (Pos.to_nat steps).
-      unfold rational. rewrite positive_nat_Z. fold (inject_Z (Z.pos steps)) in large.
+      destruct (Qarchimedean (high / (base * eps))) as (steps & large).
+      exists (Pos.to_nat steps).
+      unfold rational.
+      rewrite positive_nat_Z.
+      fold (inject_Z (Z.pos steps)) in large.
       assert (high == high / (base * eps) * (base * eps)) by (field; lra).
-      assert (0 < base * eps) by nra. generalize dependent (high / (base * eps)). intros. nra. }
+      assert (0 < base * eps) by nra.
+      generalize dependent (high / (base * eps)).
+      intros.
+      nra. }
     assert (0 <= base) by lra. exists (climb steps base).
-    constructor; intros x; try (apply climb_spec; assumption); [intros; apply climb_spec; lra | intros y; now apply climb_is_least].
+    constructor; intros x; try (apply climb_spec; assumption);
+      [intros; apply climb_spec; lra | intros y; now apply climb_is_least].
   Qed.
 
   Lemma small_power_exists bound : 0 < bound -> exists power, is_power given power /\ 0 < power <= bound.
   Proof.
-    intros positive. destruct (rounding_exists 1 (/ bound)) as (up & [above large _ _ on_grid]); [lra|].
+    intros positive.
+    destruct (rounding_exists 1 (/ bound)) as (up & [above large _ _ on_grid]); [lra|].
     destruct (on_grid (/ bound)) as (power & (exponent & power_is) & value).
-    specialize (above _ (Qle_refl _)). specialize (large (/ bound)). exists (/ power). repeat split.
+    specialize (above _ (Qle_refl _)).
+    specialize (large (/ bound)).
+    exists (/ power).
+    repeat split.
     - exists (- exponent)%Z. now rewrite Qpower_opp, power_is.
     - apply Qinv_lt_0_compat. lra.
-    - apply Qle_shift_inv_r; [lra|]. assert (bound * / bound == 1) by (field; lra). nra.
+    - apply Qle_shift_inv_r; [lra|].
+      assert (bound * / bound == 1) by (field; lra).
+      nra.
   Qed.
 
   (** ** The guess: a piece for each rank, whose end and slope are its cost and its average weight, rounded up *)
@@ -84,7 +108,8 @@ Section Listing.
     Notation costs := (service_costs given reference).
     Context {up_cost} (cost_grid : rounds_up (eps * largest costs 0 / rational m) (largest costs 0) up_cost).
     Context {base up_weight} (weight_grid : rounds_up base (weight given 0) up_weight).
-    Context (base_range : 0 <= base <= eps * weight given 0 / rational m) (base_is_power : is_power given base \/ base == 0).
+    Context (base_range : 0 <= base <= eps * weight given 0 / rational m) (base_is_power :
+      is_power given base \/ base == 0).
 
     Let size := service_costs_length _ _ allowed.
     Let nonnegative value := service_costs_nonnegative given reference value is_valid allowed.
@@ -101,21 +126,28 @@ Section Listing.
 
     Lemma ends_fall earlier later : (earlier <= later < m)%nat -> ends later <= ends earlier.
     Proof.
-      intros. apply (up_is_least _ _ _ cost_grid). eapply Qle_trans; [apply (largest_falls _ earlier) | apply cost_below_end]; lia.
+      intros.
+      apply (up_is_least _ _ _ cost_grid).
+      eapply Qle_trans; [apply (largest_falls _ earlier) | apply cost_below_end]; lia.
     Qed.
 
-    Lemma average_range rank : (rank < m)%nat -> eps * weight given 0 / rational m <= average given ends rank <= weight given 0.
+    Lemma average_range rank : (rank < m)%nat ->
+      eps * weight given 0 / rational m <= average given ends rank <= weight given 0.
     Proof.
       split; [apply (average_at_least is_valid) | apply (average_at_most is_valid)]; auto; intros;
         [apply Q.le_max_r | now apply raised_range].
     Qed.
 
-    Lemma averages_fall earlier later : (earlier <= later < m)%nat -> average given ends later <= average given ends earlier.
+    Lemma averages_fall earlier later : (earlier <= later < m)%nat ->
+      average given ends later <= average given ends earlier.
     Proof.
-      intros order. destruct (Qle_lt_or_eq _ _ (ends_fall _ _ order)) as [| ->%(average_same (given := given))]; [|lra].
+      intros order.
+      destruct (Qle_lt_or_eq _ _ (ends_fall _ _ order)) as [| ->%(average_same (given := given))]; [|lra].
       apply (average_at_most is_valid); [lia|]. intros low low_range low_shares.
-      apply (average_at_least is_valid); [lia|]. intros high high_range high_shares.
-      apply (raised_falls is_valid). destruct (Nat.le_gt_cases high low); [lia | exfalso].
+      apply (average_at_least is_valid); [lia|].
+      intros high high_range high_shares.
+      apply (raised_falls is_valid).
+      destruct (Nat.le_gt_cases high low); [lia | exfalso].
       pose proof (ends_fall low high ltac:(lia)). lra.
     Qed.
 
@@ -124,14 +156,22 @@ Section Listing.
     Proof. split; [now apply weight_grid | destruct (up_is_near _ _ _ weight_grid value); nra]. Qed.
 
     Lemma rounding_is_monotone value larger : value <= larger <= weight given 0 -> up_weight value <= up_weight larger.
-    Proof. intros. apply (up_is_least _ _ _ weight_grid). pose proof (up_is_above _ _ _ weight_grid larger). lra. Qed.
+    Proof.
+      intros.
+      apply (up_is_least _ _ _ weight_grid).
+      pose proof (up_is_above _ _ _ weight_grid larger).
+      lra.
+    Qed.
 
     Lemma slopes_rise_from count : (count <= m)%nat -> forall least,
       (forall rank, (rank < count)%nat -> least <= rounded rank) -> least <= up_weight (weight given 0) ->
       Sorted Qle (least :: slopes (guess_of count)).
     Proof.
-      unfold slopes. cbn [guess_of pieces last_slope]. induction count as [|count IH]; intros range least below_all below_last; [simpl; auto|].
-      rewrite below_succ, rev_unit. constructor; [|constructor; apply below_all; lia].
+      unfold slopes.
+      cbn [guess_of pieces last_slope].
+      induction count as [|count IH]; intros range least below_all below_last; [simpl; auto|].
+      rewrite below_succ, rev_unit.
+      constructor; [|constructor; apply below_all; lia].
       apply IH; [lia | intros rank ? |]; apply rounding_is_monotone.
       - split; [apply averages_fall | apply average_range]; lia.
       - split; [apply average_range; lia | lra].
@@ -139,14 +179,25 @@ Section Listing.
 
     Lemma slope_at_end count rank : (rank < count <= m)%nat -> slope (guess_of count) (ends rank) = rounded rank.
     Proof.
-      unfold slope. cbn [guess_of pieces last_slope]. induction count as [|count IH]; intros range; [lia|].
-      rewrite below_succ, rev_unit. cbn [map find fst]. pose proof (ends_fall rank count ltac:(lia)). cases.
+      unfold slope.
+      cbn [guess_of pieces last_slope].
+      induction count as [|count IH]; intros range; [lia|].
+      rewrite below_succ, rev_unit.
+      cbn [map find fst].
+      pose proof (ends_fall rank count ltac:(lia)).
+      cases.
       - unfold rounded. now rewrite (average_same ends count rank) by lra.
-      - apply IH. destruct (Nat.eq_dec rank count) as [->|]; [exfalso; lra | lia].
+      - apply IH.
+        destruct (Nat.eq_dec rank count) as [->|]; [exfalso; lra | lia].
     Qed.
 
-    Lemma in_pieces piece : In piece (pieces (guess_of m)) -> exists rank, (rank < m)%nat /\ piece = (ends rank, rounded rank).
-    Proof. intros (rank & <- & inside)%in_map_iff. rewrite <- in_rev, in_below in inside. eauto. Qed.
+    Lemma in_pieces piece : In piece (pieces (guess_of m)) ->
+      exists rank, (rank < m)%nat /\ piece = (ends rank, rounded rank).
+    Proof.
+      intros (rank & <- & inside)%in_map_iff.
+      rewrite <- in_rev, in_below in inside.
+      eauto.
+    Qed.
 
     Lemma guess_is_right_for_reference : is_right_guess given reference (guess_of m).
     Proof.
@@ -155,7 +206,9 @@ Section Listing.
       - apply cost_below_end.
       - intros rank other _ _. apply cost_grid.
       - intros. apply cost_grid.
-      - intros rank range _. rewrite slope_at_end by lia. now apply weight_is_rounded, average_range.
+      - intros rank range _.
+        rewrite slope_at_end by lia.
+        now apply weight_is_rounded, average_range.
       - intros piece (rank & ? & ->)%in_pieces. now exists rank.
       - apply weight_grid, Qle_refl.
     Qed.
@@ -168,24 +221,33 @@ Section Listing.
       destruct (proj1 (in_map_iff _ _ _) (largest_in costs 0 ltac:(lia))) as (client & longest & is_served).
       exists client, (nearest (space given) (opened reference) (client_place (space given) client)).
       split; [now apply allowed | split; [apply allowed, nearest_in, allowed|]].
-      change (distance _ _ _) with (service_cost (space given) (opened reference) client). rewrite longest. split; [|split].
+      change (distance _ _ _) with (service_cost (space given) (opened reference) client).
+      rewrite longest.
+      split; [|split].
       - apply (Sorted_inv (slopes_rise _ _ _ guess_is_right_for_reference)).
       - intros piece (rank & range & ->)%in_pieces. cbn [fst].
         destruct (up_is_on_grid _ _ _ cost_grid (largest costs rank)) as (power & ? & ?).
-        exists power. rewrite reorder. repeat split; [assumption .. | apply cost_grid |].
+        exists power.
+        rewrite reorder.
+        repeat split; [assumption .. | apply cost_grid |].
         pose proof (share_spec is_valid _ (largest_nonnegative costs 0 nonnegative)).
         pose proof (largest_falls costs 0 rank ltac:(lia)).
-        unfold ends. destruct (up_is_near _ _ _ cost_grid (largest costs rank)); nra.
+        unfold ends.
+        destruct (up_is_near _ _ _ cost_grid (largest costs rank)); nra.
       - intros value inside. rewrite reorder.
         assert (exists plain, value = up_weight plain /\ eps * weight given 0 / rational m <= plain <= weight given 0)
           as (plain & -> & range).
         { apply in_app_or in inside as [(piece & <- & (rank & ? & ->)%in_pieces)%in_map_iff|[<-|[]]].
           - eexists. split; [reflexivity | now apply average_range].
-          - eexists. split; [reflexivity|]. split; [now apply (share_spec is_valid), is_valid | lra]. }
+          - eexists.
+            split; [reflexivity|].
+            split; [now apply (share_spec is_valid), is_valid | lra]. }
         split; [|pose proof (weight_is_rounded plain range); nra].
         destruct (up_is_on_grid _ _ _ weight_grid plain) as (power & power_is & value_is).
         destruct base_is_power as [base_is|zero]; [left | right; rewrite value_is, zero; lra].
-        destruct (power_product _ _ base_is power_is) as (exponent & ?). exists exponent. lra.
+        destruct (power_product _ _ base_is power_is) as (exponent & ?).
+        exists exponent.
+        lra.
     Qed.
   End Guess.
 
@@ -193,17 +255,24 @@ Section Listing.
     exists guessed, is_listed given guessed /\ is_right_guess given reference guessed.
   Proof.
     intros allowed. pose proof (some_are_served _ is_valid) as some.
-    assert (share_cases : forall value, 0 <= value -> 0 < eps * value / rational m \/ eps * value / rational m == 0 /\ value <= 0).
+    assert (share_cases : forall value, 0 <= value ->
+      0 < eps * value / rational m \/ eps * value / rational m == 0 /\ value <= 0).
     { intros value (range & all)%(share_spec is_valid).
       destruct (Qlt_le_dec 0 (eps * value / rational m)); [now left | right].
-      assert (zero : eps * value / rational m == 0) by lra. rewrite zero in all. nra. }
+      assert (zero : eps * value / rational m == 0) by lra.
+      rewrite zero in all.
+      nra. }
     destruct (rounding_exists _ _ (share_cases (largest (service_costs given reference) 0)
       ltac:(apply largest_nonnegative; eauto using service_costs_nonnegative))) as (up_cost & cost_grid).
     assert (exists base, 0 <= base <= eps * weight given 0 / rational m /\ (is_power given base \/ base == 0) /\
-      (0 < base \/ base == 0 /\ weight given 0 <= 0)) as (base & range & is_base & (up_weight & weight_grid)%rounding_exists).
-    { destruct (share_cases (weight given 0)) as [(power & ? & ?)%small_power_exists|]; [now apply is_valid | exists power | exists 0];
+      (0 < base \/ base == 0 /\ weight given 0 <= 0))
+        as (base & range & is_base & (up_weight & weight_grid)%rounding_exists).
+    { destruct (share_cases (weight given 0)) as [(power & ? & ?)%small_power_exists|];
+        [now apply is_valid | exists power | exists 0];
         (split; [lra | split; [|lra]]); [now left | now right]. }
-    eexists. split; [apply (guess_is_listed allowed cost_grid weight_grid) | apply (guess_is_right_for_reference allowed cost_grid weight_grid)];
+    eexists.
+    split; [apply (guess_is_listed allowed cost_grid weight_grid)
+      | apply (guess_is_right_for_reference allowed cost_grid weight_grid)];
       assumption.
   Qed.
 End Listing.
