@@ -8,24 +8,24 @@ from algorithms.control import Control
 from algorithms.model.fault_tolerant import Piece, UnitVolumes
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.numbers import Q, over_one_denominator
 
-Span: TypeAlias = tuple[int, Q, Q]
-"""A facility, and the two ends of a stretch of the interval from 0 to its y."""
+Span: TypeAlias = tuple[int, int, int]
+"""A facility, and the two ends of a stretch of the interval from 0 to its y, as numerators."""
 
 
-def _nearest_units(instance: Instance, metric: Metric, y: Sequence[Q]) -> Iterator[list[list[Span]]]:
+def _nearest_units(instance: Instance, metric: Metric, y: Sequence[int], one: int) -> Iterator[list[list[Span]]]:
     """For each client, its r nearest units of volume."""
     support = [facility for facility, volume in enumerate(y) if volume]
     for client, row in enumerate(metric.service[:, support].tolist()):
         units: list[list[Span]] = []
-        room = ZERO
+        room = 0
         for _, facility in sorted(zip(row, support, strict=True)):
-            begin = ZERO
+            begin = 0
             while begin < y[facility] and (room or len(units) < instance.requirement(client)):
                 if not room:
                     units.append([])
-                    room = ONE
+                    room = one
                 end = min(y[facility], begin + room)
                 units[-1].append((facility, begin, end))
                 begin, room = end, room - (end - begin)
@@ -37,18 +37,19 @@ def _nearest_units(instance: Instance, metric: Metric, y: Sequence[Q]) -> Iterat
 def unit_volumes(instance: Instance, metric: Metric, y: Sequence[Q], control: Control) -> UnitVolumes:
     """Cut each facility wherever some client's unit ends."""
     spans = []
-    marks = [{ZERO, volume} for volume in y]
-    for units in _nearest_units(instance, metric, y):
+    volumes, one = over_one_denominator(y)
+    marks = [{0, volume} for volume in volumes]
+    for units in _nearest_units(instance, metric, volumes, one):
         control.check()
         spans.append(units)
         for facility, _, end in (unit[-1] for unit in units):
             marks[facility].add(end)
     copies: list[Piece] = []
-    before: dict[tuple[int, Q], int] = {}
+    before: dict[tuple[int, int], int] = {}
     for facility, points in enumerate(marks):
-        before[facility, ZERO] = len(copies)
+        before[facility, 0] = len(copies)
         for begin, end in itertools.pairwise(sorted(points)):
-            copies.append(Piece(facility, end - begin))
+            copies.append(Piece(facility, Q(end - begin, one)))
             before[facility, end] = len(copies)
 
     def whole(unit: list[Span]) -> tuple[int, ...]:

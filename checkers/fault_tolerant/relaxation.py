@@ -113,10 +113,13 @@ def _prices_are_affordable(objective: Objective, prices: Prices) -> Iterator[Fin
 
 def _dual_bound(instance: Instance, metric: Metric, objective: Objective, prices: Prices) -> Q:
     """With the requirements priced too, each facility earns what clients save at it, and the best k are opened."""
-    surcharges = [(term.threshold, dual) for term, dual in zip(objective.terms, prices.truncation, strict=True) if dual]
-    earned = [ZERO] * len(instance.facilities)
-    offered = ZERO
-    for client, (row, rate, offer) in enumerate(zip(metric.service, prices.service, prices.demand, strict=True)):
+    parts = prices.truncation, prices.service, prices.demand
+    numerators, denominator = over_one_denominator([*itertools.chain(*parts)])
+    unread = iter(numerators)
+    truncation, service, demand = ([*itertools.islice(unread, len(part))] for part in parts)
+    surcharges = [(term.threshold, dual) for term, dual in zip(objective.terms, truncation, strict=True) if dual]
+    earned, offered = [0] * len(instance.facilities), 0
+    for client, (row, rate, offer) in enumerate(zip(metric.service, service, demand, strict=True)):
         offered += instance.requirement(client) * offer
         for facility in np.argsort(row, kind="stable").tolist():
             length = int(row[facility])
@@ -124,7 +127,7 @@ def _dual_bound(instance: Instance, metric: Metric, objective: Objective, prices
             if saving <= 0:  # No price falls with the distance.
                 break
             earned[facility] += saving
-    return offered - sum(sorted(earned, reverse=True)[: instance.k], ZERO)
+    return Q(offered - sum(sorted(earned, reverse=True)[: instance.k]), denominator)
 
 
 def _no_dearer(

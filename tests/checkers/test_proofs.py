@@ -147,10 +147,13 @@ def test_the_script_refuses_other_theories(term):
         smtlib.script([term])
 
 
-def test_ctrl_c_stops_a_hard_question_and_is_no_answer():
+def test_ctrl_c_stops_a_hard_question_and_is_no_answer(request):
     holes = [flags(f"pigeon_{pigeon}", 14) for pigeon in range(15)]
     clashes = (z3.And(*pair) for hole in zip(*holes, strict=True) for pair in itertools.combinations(hole, 2))
     formula = [*map(z3.Or, holes), *map(z3.Not, clashes)]
+    # A job in a shell's background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     threading.Timer(0.5, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         solvers.solve(formula, 2**31)
