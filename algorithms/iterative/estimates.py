@@ -41,7 +41,7 @@ class _NearPairs:
     def gains(self, prices: Floats) -> Floats:
         if (prices > self._reach).any():
             self._reach = 1.1 * prices + 0.1 * prices.mean()
-            sites, self._clients = np.nonzero(self._costs.T < self._reach)
+            sites, self._clients = np.nonzero(self._reach > self._costs.T)
             self._near = self._costs[self._clients, sites].astype(np.float32)
             self._starts = np.searchsorted(sites, np.arange(self._costs.shape[1] + 1))
             self.looks += 1
