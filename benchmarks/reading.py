@@ -19,6 +19,7 @@ SITES = 1000
 _Length = Callable[[random.Random], str]
 KINDS: dict[str, tuple[str, str, _Length]] = {
     "minutes": ("from_id,to_id,travel_time\n", "{},{},{}\n", lambda draw: str(draw.randrange(1, 120))),
+    "sparse": ("from_id,to_id,travel_time\n", "{},{},{}\n", lambda draw: str(draw.randrange(1, 120))),
     "quoted": (
         '"Wohnort";"Schule";"Weg"\r\n',
         '"{}";"{}";{}\r\n',
@@ -27,7 +28,11 @@ KINDS: dict[str, tuple[str, str, _Length]] = {
     "floats": ("origin,destination,distance\n", "{},{},{}\n", lambda draw: repr(draw.random() * 30_000)),
     "parquet": ("from_id,to_id,travel_time\n", "{},{},{}\n", lambda draw: f"{draw.random() * 120:.2f}"),
 }
-"""The header, a line and its distance: r5py's table, a German one from R, one with all of a float's digits, Parquet."""
+"""The header, a line and its distance.
+
+They are r5py's table, the same with a tenth of the pairs, a German one from R, one with all of a float's digits, and
+Parquet.
+"""
 
 
 def _write(kind: str, trips: int, path: Path) -> None:
@@ -37,9 +42,11 @@ def _write(kind: str, trips: int, path: Path) -> None:
     sites = list(map(site_id.format, range(SITES)))
     with path.open("w", newline="") as file:
         file.write(header)
-        for client in range(trips // SITES):
+        near = SITES // 10 if kind == "sparse" else SITES
+        for client in range(trips // near):
             origin = client_id.format(client)
-            file.writelines(line.format(origin, site, length(draw)) for site in sites)
+            start = draw.randrange(SITES - near + 1)
+            file.writelines(line.format(origin, site, length(draw)) for site in sites[start : start + near])
     if kind == "parquet":
         convert = (
             "import sys, pyarrow.csv as c, pyarrow.parquet as p; p.write_table(c.read_csv(sys.argv[1]), sys.argv[1])"
@@ -52,15 +59,18 @@ def _load(reader: str, kind: str, path: str) -> dict[str, Any]:
     if reader == "okverify":
         import okverify
 
-        distances = okverify.load(path, k=1, sites="destinations").distances
-        return {"cost": float(int(distances.values.sum()) * distances.unit)}
+        distances = okverify.load(path, k=1, sites="destinations", missing="unreachable").distances
+        total = sum(
+            int((row if distances.absent is None else row[row < distances.absent]).sum()) for row in distances.values
+        )
+        return {"cost": float(total * distances.unit)}
     import importlib
 
     pandas = importlib.import_module("pandas")
     marks = {"sep": ";", "decimal": ","} if kind == "quoted" else {}
     trips = pandas.read_parquet(path) if kind == "parquet" else pandas.read_csv(path, **marks)
     origin, destination, length = trips.columns
-    return {"cost": float(trips.pivot(index=origin, columns=destination, values=length).to_numpy().sum())}
+    return {"cost": float(trips.pivot(index=origin, columns=destination, values=length).sum().sum())}
 
 
 def main() -> None:

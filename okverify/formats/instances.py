@@ -37,6 +37,7 @@ Ids: TypeAlias = Sequence[str | int] | ArrayLike
 
 _IDS = {"facilities": "facility_ids", "clients": "client_ids"}
 _READ = {"facilities": "sites", "clients": "clients"}
+_FRAME_FORMATS = ("pairs", "matrix", "matrix:both", "matrix:columns")
 
 
 class HasRank(Protocol):
@@ -69,6 +70,7 @@ class MatrixKeywords(PointKeywords, total=False):
     clients: Any
     """Each a data frame, or the path of a table."""
     sites: str | None
+    format: str | None
 
 
 def from_matrix(distances: Table, *, missing: Number | None = None, **keywords: Unpack[MatrixKeywords]) -> Instance:
@@ -213,7 +215,7 @@ def _place(row: object) -> dict[str, Any]:
 
 
 def _refuse_table_keywords(given: Mapping[str, Any]) -> None:
-    for name in ("facilities", "clients", "sites", "columns", "crs", "decimal"):
+    for name in ("facilities", "clients", "sites", "columns", "crs", "decimal", "format"):
         if name in given:
             raise InputError(f"{name} applies to a data frame whose columns have names, and not to an array")
 
@@ -222,9 +224,11 @@ def _from_frame(
     table: Any, name: str, kinds: tuple[str, ...], given: dict[str, Any], sides: Mapping[str, Any] | None = None
 ) -> Instance:
     request = Request(given, rounding_rule(given.get("round")))
+    if (format := given.get("format", "").strip().lower()) not in ("", *_FRAME_FORMATS):
+        raise unknown("format", "format", format, _FRAME_FORMATS)
     with in_file(name):
         source = Source(name, "", request.notices, True, [table if isinstance(table, Sheet) else frame_sheet(table)])
-        draft = read_table(source, "points" * (kinds == ("points",)), request, kinds)
+        draft = read_table(source, "points" if kinds == ("points",) else format, request, kinds)
     for side, keyword in _IDS.items():
         if keyword in given:
             setattr(draft, side, _ids(given[keyword], side, len(getattr(draft, side))))

@@ -99,3 +99,9 @@ def test_nobody_is_called_served_by_a_pair_that_does_not_exist(run, tmp_path):
 def test_a_merged_cell_is_the_group_of_all_its_rows(run):
     first, second = run("merged-groups.xlsx --per-group 1", "--json").json["open"]
     assert first == "b" and second in "de"
+
+
+def test_a_square_table_that_begins_like_numbered_columns_keeps_its_first_row(run, tmp_path):
+    (path := tmp_path / "line.csv").write_text("0,1,2\n1,0,1\n2,1,0\n")
+    result = run("-k 1 --json", path).json
+    assert (result["open"], result["cost"]) == (["2"], "2")

@@ -1,5 +1,6 @@
 """Trips or a matrix, which end is the site, and which column is the distance."""
 
+import io
 import itertools
 import math
 import random
@@ -187,10 +188,11 @@ def test_several_facts_may_stand_side_by_side(read):
         (matrix("Ort,Rechts,Hoch", "H{h},40{h}000,530{p}000"), "--columns x=Rechts,y=Hoch"),
         (matrix("sector,n_patients", "H{h},{p}"), "goes with --clients"),
         (trips("ObjectID,Name,Total_Minutes", "{n},H{h} - S{s},{t}"), "needs a column for each end"),
+        (matrix("koti,lähin,aika", "H{h},S{p},{0}"), "needs a column for each end"),
         (trips("Start;Ziel;Dauer", "H{h};S{s};00:{t}:00"), "the distances must be plain numbers"),
         ("site,client,km\nOld Mill,p,1\nold\xa0mill,q,2", "are written differently"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_no_matrix_is_not_solved_as_one(read, text, words):
     with pytest.raises(InputError, match=words):
@@ -239,6 +241,10 @@ def test_numbers_that_cannot_be_distances_are_asked_about(read):
         read(text)
     assert read(text, columns="unused=potilaat").facilities == ("Mill", "Quay", "Barn")
     assert len(read(text, format="matrix:both").facilities) == 4
+    frame = pd.read_csv(io.StringIO(text)).drop(columns="alue")
+    with pytest.raises(InputError, match="if it is a site, --format matrix:columns"):
+        from_matrix(frame, k=1)
+    assert len(from_matrix(frame, k=1, format="matrix:columns").facilities) == 4
 
 
 def test_a_matrix_may_have_a_row_for_each_site(read):

@@ -56,7 +56,8 @@ def read_matrix(source: Source, sheet: Sheet, labels: str, request: Request) -> 
         each for each in columns if each not in aside or (id_text(top.cells[each]) in places and each not in stated)
     ]
     if layout.names and not (labels or site_list or request.site_end == 0):
-        strange = strangers.by_structure(table, columns) if places.isdisjoint(heads) else ()
+        insist = f"--format matrix:{'columns' if layout.ids is None else 'both'}"
+        strange = strangers.by_structure(table, columns, insist) if places.isdisjoint(heads) else ()
         columns = [column for column in columns if column not in strange]
     else:
         strange = ()

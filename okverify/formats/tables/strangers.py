@@ -49,18 +49,21 @@ def _mostly_words(cells: Sequence[str]) -> bool:
     return sum(bool(re.match(r"[-<>~ ]*\d", cell)) for cell in cells) * 2 < sum(not is_gap(cell) for cell in cells)
 
 
-def by_structure(table: Columns, columns: Sequence[int]) -> Collection[int]:
-    """Facts about the clients stand before the sites or behind them. Each is set aside, asked about or pointed out."""
-    _refuse_coordinates(table, columns)
-    rest = _without_summaries(table, columns)
-    _refuse_lone_column(table, rest)
+def by_structure(table: Columns, columns: Sequence[int], insist: str) -> Collection[int]:
+    """Facts about the clients stand before the sites or behind them. Each is set aside, asked about or pointed out.
+
+    `insist` is the option that has them read as sites.
+    """
+    _refuse_coordinates(table, columns, insist)
+    rest = _without_summaries(table, columns, insist)
+    _refuse_lone_column(table, rest, insist)
     kept = set(rest)
     for inwards in (1, -1):
         rest = rest[::inwards]
         for size in range(min(_MOST_AT_AN_EDGE, (len(rest) - 1) // 2), 0, -1):
             others = rest[size : size + _NEAREST_OTHERS]
             if all(_is_odd(table, column, others) for column in rest[:size]):
-                kept -= {column for column in rest[:size] if _leaves(table, column, others)}
+                kept -= {column for column in rest[:size] if _leaves(table, column, others, insist)}
                 rest = rest[size:]
                 break
     return [column for column in columns if column not in kept]
@@ -83,18 +86,18 @@ def _is_odd(table: Columns, column: int, others: Sequence[int]) -> bool:
     return (len(values) >= 5 or alike is False) and (stands_apart(values) or towers(values))
 
 
-def _leaves(table: Columns, column: int, others: Sequence[int]) -> bool:
+def _leaves(table: Columns, column: int, others: Sequence[int], insist: str) -> bool:
     """Only if both its name and its numbers speak against it."""
     name, values = table.header.row.cells[column], floats([table.sample(each) for each in (column, *others)])
     demand, unused = f"If it is the clients' demand, give --demand {argument(name)}", argument(f"unused={name}")
     if stands_apart(values) and _like_the_sites(table, column, others) is False:
         reason = "neither its name nor its numbers are like those of the sites"
-        table.source.note(f"{not_used(name, reason)} {demand}; if it is a site, --format matrix:both.")
+        table.source.note(f"{not_used(name, reason)} {demand}; if it is a site, {insist}.")
         return True
     if stands_apart(values) and len(values) >= 8 and len(others) >= 3:
         raise InputError(
             f"{table.sheet.place(table.header.row)}: the numbers in the column {quoted(name)} cannot be distances like"
-            f" the others. {demand}; to pass over it, --columns {unused}; if it is a site, --format matrix:both"
+            f" the others. {demand}; to pass over it, --columns {unused}; if it is a site, {insist}"
         )
     table.source.note(
         f"The column {quoted(name)} was read as a site, though it is unlike the others. {demand};"
@@ -103,7 +106,7 @@ def _leaves(table: Columns, column: int, others: Sequence[int]) -> bool:
     return False
 
 
-def _without_summaries(table: Columns, columns: Sequence[int]) -> list[int]:
+def _without_summaries(table: Columns, columns: Sequence[int], insist: str) -> list[int]:
     """A spreadsheet ends with each row's least distance, or its total."""
     for count in range(max(2, len(columns) - 4), len(columns) if len(columns) < 500 else 0):
         sites, last = columns[:count], columns[count:]
@@ -114,12 +117,12 @@ def _without_summaries(table: Columns, columns: Sequence[int]) -> list[int]:
         ):
             for column in last:
                 remark = not_used(table.header.row.cells[column], "it is worked out from the columns before it")
-                table.source.note(f"{remark} If it is a site, give --format matrix:both.")
+                table.source.note(f"{remark} If it is a site, give {insist}.")
             return list(sites)
     return list(columns)
 
 
-def _refuse_coordinates(table: Columns, columns: Sequence[int]) -> None:
+def _refuse_coordinates(table: Columns, columns: Sequence[int], insist: str) -> None:
     """Under names that are not known, they would be opened as sites."""
     names = table.header.row.cells
     for start in sorted({*range(min(len(columns) - 1, 6)), len(columns) - 2} - {-1, -2}):
@@ -132,17 +135,19 @@ def _refuse_coordinates(table: Columns, columns: Sequence[int]) -> None:
             raise InputError(
                 f"{table.sheet.place(table.header.row)}: the columns {listed(map(table.name, pair))} look like"
                 f" coordinates. Say which is which, as in --columns {both}, and add --format matrix if the other"
-                " columns are distances. If they are sites, give --format matrix:both"
+                f" columns are distances. If they are sites, give {insist}"
             )
 
 
-def _refuse_lone_column(table: Columns, columns: Sequence[int]) -> None:
+def _refuse_lone_column(table: Columns, columns: Sequence[int], insist: str) -> None:
     """There is nothing to choose from one site, so such a column is likelier what its name says."""
-    name = table.header.row.cells[columns[0]] if len(columns) == 1 else ""
-    if is_demand(name) or is_measure(name):
+    if len(columns) != 1:
+        return
+    name, width = table.header.row.cells[columns[0]], table.header.row.width
+    if is_demand(name) or is_measure(name) or sum(is_text(table.sample(each)) for each in range(width)) > 1:
         raise InputError(
             f"{table.sheet.place(table.header.row)}: {quoted(name)} is the only column of numbers. {OTHER_KINDS}."
-            " If it is the only site, give --format matrix:both"
+            f" If it is the only site, give {insist}"
         )
 
 
