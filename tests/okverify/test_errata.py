@@ -29,6 +29,7 @@ def test_every_erratum_is_shown_and_its_witness_runs(tmp_path):
         ("reduced-clients", line_document([0], [10], k=1)),
         ("matroid-constant", line_document([0], [1], matroid={"kind": "uniform", "rank": 1})),
         ("smallest-interval", line_document([0], [10, 9], k=1)),
+        ("last-step-baseline", line_document([0, 1], [2, 2], costs=[0, 100], budget=99)),
         ("one-fractional", line_document([0], [3], k=1)),
         ("zero-cost", line_document([0], [3], k=1)),
     ],

@@ -19,7 +19,7 @@ are the positions of the facilities and the clients on a line. `make docs` write
 
 
 def witness_text(document: Mapping[str, Any]) -> str:
-    """A witness on a line, in the paper's notation."""
+    """A witness in the paper's notation. One that is not on a line describes its distances in a comment."""
 
     def listed(side: str, key: str) -> str:
         values = (entry[key] for entry in document[side] if key in entry)
@@ -38,7 +38,8 @@ def witness_text(document: Mapping[str, Any]) -> str:
         "reference": ", ".join(document.get("reference", {}).get("open", ())),
         "start y": ", ".join(map(str, document.get("start", {}).get("y", {}).values())),
     }
-    return "; ".join(f"{name} = {value}" for name, value in parts.items() if value != "")
+    given = "; ".join(f"{name} = {value}" for name, value in parts.items() if value != "")
+    return f"{document['comment']}; {given}" if "comment" in document else given
 
 
 def _rows(replay: Replay) -> list[tuple[str, str]]:

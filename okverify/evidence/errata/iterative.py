@@ -11,7 +11,7 @@ from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance, Parameters, Problem
 from algorithms.model.iterative import Completion, Iteration, Preselection, Radii, Reduction, Relaxation, Splitting
 from algorithms.model.numbers import ONE, ZERO, Q
-from algorithms.model.records import Reference
+from algorithms.model.records import Reference, Rounding
 from algorithms.reduction.faithful import raise_weights
 from algorithms.reduction.function import evaluate
 from checkers import constants
@@ -28,6 +28,18 @@ def _line(sites: Sequence[int], clients: Sequence[int], costs: Sequence[int] = (
         "facilities": [{"id": f"f{index}", "at": [at], **prices[index]} for index, at in enumerate(sites)],
         "clients": [{"id": f"c{index}", "at": [at]} for index, at in enumerate(clients)],
         **keys,
+    }
+
+
+def _hub(clients: int) -> dict[str, Any]:
+    """A free facility, 1 away from a hub that the budget just misses. Each client hangs on the hub by an edge of 1."""
+    return {
+        "comment": f"{clients} clients, each 1 from a hub f1 and 2 from each other and from f0",
+        "graph": {"vertices": clients + 2, "edges": [[1, other, 1] for other in range(2, clients + 3)]},
+        "facilities": [{"id": "f0", "vertex": 2, "cost": 0}, {"id": "f1", "vertex": 1, "cost": 100}],
+        "clients": [{"id": f"c{index}", "vertex": index + 3} for index in range(clients)],
+        "budget": 99,
+        "parameters": {"rho": f"1/{2 * clients}"},
     }
 
 
@@ -193,6 +205,26 @@ def _preselected_copies(instance: Instance) -> tuple[Outcome, Outcome]:
     return outcome(cost <= limit, detail), done.verdict("theorem-22.increase")
 
 
+def _last_step_baseline(instance: Instance) -> tuple[Outcome, Outcome]:
+    done, scale = _Run(instance), constants.scale(instance.problem, instance.parameters)
+    copies, service = done.records[Splitting].copies, done.metric.service[list(done.sparse.clients)]
+    point = [(copies[copy].facility, value) for copy, value in done.records[Iteration].values.items()]
+    before = ZERO
+    # Under a budget every client is served, at best from its nearest unit of volume.
+    for row in service.tolist():
+        wanted = ONE
+        for distance, value in sorted((row[site], value) for site, value in point):
+            before += min(wanted, value) * done.f(scale * distance)
+            wanted -= min(wanted, value)
+    after = done.total(service[:, list(done.records[Rounding].open)].min(axis=1).tolist(), scale)
+    allowed = constants.KNAPSACK_INCREASE * done.threshold
+    detail = (
+        f"In the natural LP, y' costs {number(before)} and the integral solution {number(after)}, "
+        f"while 3 rho U = {number(allowed)}."
+    )
+    return outcome(after <= before + allowed, detail), done.verdict("theorem-25.increase")
+
+
 def _one_fractional(instance: Instance) -> tuple[Outcome, Outcome]:
     done = _Run(instance)
     fractions = [value for value in done.records[Iteration].values.values() if value != 1]
@@ -314,6 +346,20 @@ ERRATA = (
         _preselected_copies,
         "The witness starts from a point of the LP that is feasible but not optimal, which the paper's algorithm would "
         "not. This step of the proof uses no optimality, but we know no optimal start on which it fails.",
+    ),
+    Erratum(
+        "last-step-baseline",
+        "false statement",
+        "wording",
+        ("theorem-22", "theorem-25"),
+        "The last step is said to add at most 5 rho U, or 3 rho U under a budget, to the objective of y' in the "
+        "natural LP. But there any client may use the copy that closes, and the proofs pay only for those whose ball "
+        "holds it.",
+        "Add to what the proof of Lemma 21 charges the clients. That bounds y', and the ratios need no more.",
+        _hub(120),
+        _last_step_baseline,
+        "The witness refutes Theorem 25, and with more clients it does so for any smaller lambda. Theorem 22 has the "
+        "same step, but we have no witness against its statement.",
     ),
     Erratum(
         "one-fractional",
