@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from algorithms.model.errors import InputError
 from algorithms.model.geometry import Metric
-from algorithms.model.numbers import Q
+from algorithms.model.numbers import Q, text
 from checkers.formal.building import Report, cache, executable
 
 Tree: TypeAlias = Any
@@ -50,6 +50,11 @@ def _words(tree: Tree) -> Iterator[str]:
         raise TypeError("the extracted checkers take no floats")
     else:
         yield str(Q(tree))
+
+
+def rounded_up(factor: Q) -> str:
+    """A ratio to two decimals, and still a true bound."""
+    return text(Q(-(-factor * 100 // 1), 100))
 
 
 def metric_tree(metric: Metric) -> Tree:

@@ -6,7 +6,6 @@ hold, so a slip in working it out could make the checker refuse a run, but not a
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
 
 from algorithms.model.fault_tolerant import (
     Bundling,
@@ -21,8 +20,8 @@ from algorithms.model.fault_tolerant import (
 )
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
-from algorithms.model.numbers import ONE, ZERO, Q, text
-from algorithms.model.records import Answer, Attempt, Record, Reference
+from algorithms.model.numbers import ONE, ZERO, Q
+from algorithms.model.records import Answer, Record, Reference
 from checkers import constants
 from checkers.fault_tolerant import thresholds
 from checkers.fault_tolerant.bundles import copies_after_cuts
@@ -30,41 +29,27 @@ from checkers.fault_tolerant.thresholds import Objective
 from checkers.fault_tolerant.turns import replay, units_after_cuts
 from checkers.findings import Check
 from checkers.formal.building import Report
-from checkers.formal.extracted import Finding, Tree, ask, metric_tree
-
-_R = TypeVar("_R", bound=Record)
-
-
-def _find(records: Sequence[Record], kind: type[_R]) -> _R | None:
-    return next((record for record in records if isinstance(record, kind)), None)
-
-
-def _get(records: Sequence[Record], kind: type[_R]) -> _R:
-    record = _find(records, kind)
-    if record is None:
-        raise ValueError(f"there is no {kind.__name__} record")
-    return record
+from checkers.formal.extracted import Finding, Tree, ask, metric_tree, rounded_up
+from checkers.formal.records import attempts, find, get
 
 
 def _objective(instance: Instance, records: Sequence[Record]) -> Objective:
-    if top := _find(records, TopThreshold):
+    if top := find(records, TopThreshold):
         return thresholds.top_objective(instance, top)
-    return thresholds.sparse_objective(_get(records, SparseWeights), _get(records, ThresholdSequence))
+    return thresholds.sparse_objective(get(records, SparseWeights), get(records, ThresholdSequence))
 
 
 def _attempt_for(instance: Instance, metric: Metric, records: Sequence[Record], answer: Answer) -> Sequence[Record]:
     """An enumeration has no reference. But one of its guesses is right for its answer, which can stand as one."""
     reference = Reference(answer.open, (), answer.cost)
     connections = thresholds.reference_connections(instance, metric, reference)
-    starts = [place for place, record in enumerate(records) if isinstance(record, Attempt)]
-    for start, end in itertools.pairwise([*starts, len(records)]):
-        attempt = records[start:end]
-        if not _find(attempt, Distribution):
+    for attempt in attempts(records):
+        if not find(attempt, Distribution):
             continue
-        if top := _find(attempt, TopThreshold):
+        if top := find(attempt, TopThreshold):
             findings = thresholds.threshold_is_right(instance, connections, top)
         else:
-            guess, objective = _get(attempt, ThresholdSequence), _objective(instance, attempt)
+            guess, objective = get(attempt, ThresholdSequence), _objective(instance, attempt)
             findings = thresholds.thresholds_are_right(instance, connections, guess, objective)
         if all(finding.holds for finding in findings if isinstance(finding, Check)):
             return [reference, *attempt]
@@ -87,14 +72,14 @@ def _by_position(instance: Instance, objective: Objective, values: Sequence[Q]) 
 
 
 def _guess(instance: Instance, records: Sequence[Record], objective: Objective) -> Tree:
-    if top := _find(records, TopThreshold):
+    if top := find(records, TopThreshold):
         return {"count": thresholds.top_count(instance), "connection": top.connection}
     cutoffs = _by_position(instance, objective, [term.threshold for term in objective.terms])
-    return {"sparse_weight": _get(records, SparseWeights).weights, "thresholds": cutoffs}
+    return {"sparse_weight": get(records, SparseWeights).weights, "thresholds": cutoffs}
 
 
 def _run(instance: Instance, metric: Metric, records: Sequence[Record], objective: Objective) -> Tree:
-    point, split, bundling = _get(records, ThresholdPoint), _get(records, UnitVolumes), _get(records, Bundling)
+    point, split, bundling = get(records, ThresholdPoint), get(records, UnitVolumes), get(records, Bundling)
     copies = copies_after_cuts(split, bundling)
     units, turns = units_after_cuts(split, copies), replay(metric, split, copies, bundling)
     service = [[ZERO] * len(instance.facilities) for _ in units]
@@ -103,9 +88,9 @@ def _run(instance: Instance, metric: Metric, records: Sequence[Record], objectiv
             row[copies.facility[copy]] += copies.volume[copy]
     iterations = {(turn.client, turn.rank): iteration for iteration, turn in enumerate(turns.order)}
     makers = [turns.makers.get(bundle, (0, 0)) for bundle in range(len(bundling.bundles))]
-    sets = _get(records, LaminarFamily).sets
+    sets = get(records, LaminarFamily).sets
     return {
-        "reference": _get(records, Reference).open,
+        "reference": get(records, Reference).open,
         "guessed": _guess(instance, records, objective),
         "solved": {"service": service, "opening": point.y, "limit": _by_position(instance, objective, point.limits)},
         "site": copies.facility,
@@ -117,17 +102,17 @@ def _run(instance: Instance, metric: Metric, records: Sequence[Record], objectiv
         "queue": bundling.queues,
         "turn": [[iterations.get((turn.client, turn.rank), len(iterations)) for turn in own] for own in turns.of],
         "reach": [[turn.reach for turn in own] for own in turns.of],
-        "kept": [client for client, leader in _get(records, Filtering).leaders.items() if client == leader],
+        "kept": [client for client, leader in get(records, Filtering).leaders.items() if client == leader],
         "laminar_set": [sets.get(client, ()) for client in range(len(instance.clients))],
         "outcomes": [
             {"probability": member.probability, "chosen": member.copies}
-            for member in _get(records, Distribution).members
+            for member in get(records, Distribution).members
         ],
     }
 
 
 def tree(instance: Instance, metric: Metric, records: Sequence[Record]) -> Tree:
-    objective, prices = _objective(instance, records), _get(records, ThresholdPoint).prices
+    objective, prices = _objective(instance, records), get(records, ThresholdPoint).prices
     return {
         "instance": {
             "space": metric_tree(metric),
@@ -149,18 +134,18 @@ def tree(instance: Instance, metric: Metric, records: Sequence[Record]) -> Tree:
 
 
 def ratio(instance: Instance, metric: Metric, records: Sequence[Record], report: Report) -> Finding:
-    if not _find(records, Distribution):
+    if not find(records, Distribution):
         return Finding("skipped", "the run stopped before the paper's rounding")
     subject, against = "the run", "the reference's"
-    if not _find(records, Reference):
-        answer = _find(records[::-1], Answer)
+    if not find(records, Reference):
+        answer = find(records[::-1], Answer)
         records = _attempt_for(instance, metric, records, answer) if answer else []
         subject, against = "the attempt whose guess is right for the answer", "the answer's"
         if not records:
             return Finding("skipped", "no finished attempt has the right guess for the answer")
-    top = _find(records, TopThreshold) is not None
+    top = find(records, TopThreshold) is not None
     factor = constants.SHARPER_TOP_RATIO if top else constants.sharper_ratio(instance.parameters)
-    shown = text(Q(-(-factor * 100 // 1), 100))
+    shown = rounded_up(factor)
     conclusion = f"{subject} follows the rules, so its expected cost on the metric is at most {shown} times {against}"
     finding = ask("FaultTolerantChecker", tree(instance, metric, records), conclusion, report)
     if instance.start and finding.status == "confirmed":

@@ -10,15 +10,11 @@ from algorithms.model.metric_record import MetricChoice
 from algorithms.model.records import Record
 from checkers import shapes
 from checkers.auditor import audit
-from checkers.formal import fault_tolerant
+from checkers.formal import fault_tolerant, iterative
 from checkers.formal.building import Report, require_coq, silent
 from checkers.formal.extracted import MOST_PLACES, Finding, Opinion
 
 _Judge: TypeAlias = Callable[[Instance, Sequence[Record], Report], Finding]
-
-_RATIOS: dict[Problem, Callable[[Instance, Metric, Sequence[Record], Report], Finding]] = {
-    Problem.FAULT_TOLERANT: fault_tolerant.ratio,
-}
 
 # What records that contradict each other do to code that writes them out.
 _SYMPTOMS = (LookupError, ValueError, ArithmeticError, StopIteration)
@@ -27,14 +23,13 @@ _SYMPTOMS = (LookupError, ValueError, ArithmeticError, StopIteration)
 def _ratio(instance: Instance, records: Sequence[Record], report: Report) -> Finding:
     if instance.problem not in PAPER:
         return Finding("skipped", "the paper has no ratio for a general study")
-    if instance.problem not in _RATIOS:
-        return Finding("skipped", f"no checker is extracted for the {instance.problem} problem")
     metric = audit(instance, [record for record in records if isinstance(record, MetricChoice)]).fact(Metric)
     if metric is None:
         return Finding("skipped", "the paper's stages did not run")
     if len(metric.table) > MOST_PLACES:
         return Finding("skipped", f"the checker tests every triangle, and is asked only up to {MOST_PLACES} places")
-    return _RATIOS[instance.problem](instance, metric, records, report)
+    ratio = fault_tolerant.ratio if instance.problem is Problem.FAULT_TOLERANT else iterative.ratio
+    return ratio(instance, metric, records, report)
 
 
 _JUDGES: dict[str, _Judge] = {"ratio": _ratio}

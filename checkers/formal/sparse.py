@@ -1,4 +1,4 @@
-"""The records of the robust, matroid and knapsack problems up to the first LP, as the fields of SpecSparse.v.
+"""The records of the robust, matroid and knapsack problems up to the first LP, as the fields of Spec.v.
 
 A wrong hint here can only make the extracted checker reject. A matroid's ranks are the exception: they are trusted.
 """
@@ -23,6 +23,7 @@ from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.records import Record, Reference, Rounding
 from checkers import constants
 from checkers.formal.extracted import Tree, metric_tree
+from checkers.formal.records import get
 from checkers.iterative import analysis
 from checkers.iterative.function import LONGEST_ACCEPTED, Function, grid_step
 from checkers.iterative.preselecting import Removals, removals
@@ -31,21 +32,20 @@ from checkers.matroids import rank_function
 
 def first_stages(instance: Instance, metric: Metric, records: Sequence[Record]) -> dict[str, Any]:
     """The instance, the run, and the evidence for its point. The records must reach a `Relaxation`."""
-    found: dict[type, Any] = {type(record): record for record in records}
-    point: Relaxation = found[Relaxation]
+    reference, reduction, point = get(records, Reference), get(records, Reduction), get(records, Relaxation)
     sites, clients = range(len(instance.facilities)), range(len(instance.clients))
-    baseline = analysis.baseline(instance, metric, found[Reference])
-    everyone = Preselection(ZERO, (), (), tuple(clients), len(clients))
-    sparse: Preselection = everyone if instance.problem is Problem.MATROID else found[Preselection]
-    radii: Radii = found.get(Radii, Radii({}, {}))
-    order = Removals(sparse.centres, takes_ties=False)
-    if instance.problem is not Problem.MATROID:
-        order = removals(metric, analysis.factors(instance), Function(found[Reduction]), baseline, sparse) or order
+    baseline = analysis.baseline(instance, metric, reference)
+    if instance.problem is Problem.MATROID:
+        sparse, radii, order = Preselection(ZERO, (), (), tuple(clients), len(clients)), Radii({}, {}), None
+    else:
+        sparse, radii = get(records, Preselection), get(records, Radii)
+        order = removals(metric, analysis.factors(instance), Function(reduction), baseline, sparse)
+    order = order or Removals(sparse.centres, takes_ties=False)
     return {
         "instance": _instance(instance, metric, records),
         "run": {
-            "reference": {"opened": found[Reference].open, "served": found[Reference].served},
-            "guessed": _guess(instance, found[Reduction], sorted(baseline.cost.values(), reverse=True)),
+            "reference": {"opened": reference.open, "served": reference.served},
+            "guessed": _guess(instance, reduction, sorted(baseline.cost.values(), reverse=True)),
             "scale": constants.scale(instance.problem, instance.parameters),
             "total": sparse.total,
             "visits": [*order.centres, *range(len(sites) + len(clients))],
@@ -60,6 +60,24 @@ def first_stages(instance: Instance, metric: Metric, records: Sequence[Record]) 
         "combination": shares(point.combination),
         "prices": _prices(instance, sparse, point.multipliers or Multipliers({}, {}, ())),
     }
+
+
+def guesses_are_right(instance: Instance, metric: Metric, records: Sequence[Record]) -> bool:
+    """Whether an enumerated attempt suits the reference among its records. It only picks what Coq is asked about."""
+    baseline, reduction = analysis.baseline(instance, metric, get(records, Reference)), get(records, Reduction)
+    costs, epsilon, f = sorted(baseline.cost.values(), reverse=True), instance.parameters.epsilon, Function(reduction)
+    if f.slopes[-1] < instance.weights[0] or not _fits(
+        instance, reduction, _interval_ends(costs, epsilon, powers=False)
+    ):
+        return False
+    if instance.problem is Problem.MATROID:
+        return True
+    sparse, least = get(records, Preselection), f.total(ONE, costs)
+    return (
+        least <= sparse.total <= (1 + epsilon) * least
+        and sparse.quota == len(baseline.cost.keys() & sparse.clients)
+        and removals(metric, analysis.factors(instance), f, baseline, sparse) is not None
+    )
 
 
 def shares(combination: Iterable[Share]) -> Tree:
@@ -122,7 +140,7 @@ def _fits(instance: Instance, reduction: Reduction, ends: Sequence[Q]) -> bool:
     f, growth, weights = Function(reduction), 1 + instance.parameters.epsilon, defaultdict(list)
     for end, weight in zip(ends, instance.weights, strict=False):
         weights[end].append(max(weight, reduction.least_weight))
-    rounded = (sum(each) <= len(each) * f.slope(end) <= growth * sum(each) for end, each in weights.items())
+    rounded = (sum(each) <= len(each) * f.slope(end) <= growth * sum(each) for end, each in weights.items() if end)
     return weights.keys() >= set(f.breaks) and all(rounded)
 
 

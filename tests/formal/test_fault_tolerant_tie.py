@@ -6,7 +6,6 @@ from algorithms.model.fault_tolerant import Bundling, Distribution, Filtering, T
 from algorithms.model.numbers import Q
 from checkers.formal import extracted
 from checkers.formal.building import silent
-from checkers.formal.judging import judge
 from okverify.evidence.campaigns.sampling import independent
 from okverify.evidence.mutants.fault_tolerant import MUTANTS
 from okverify.formats import from_document, load
@@ -16,17 +15,9 @@ from okverify.strategies.towers import towers
 from tests.checkers.test_fault_tolerant_claims import CLIENTS, GENERAL, NEEDS, SITES, TOP, WRONG, all_far
 from tests.support.builders import on_a_line, tampered
 from tests.support.fault_tolerant import enumerated, faults, staged
+from tests.support.formal import accepted, opinion
 
 pytestmark = pytest.mark.coq
-
-
-def opinion(instance, records):
-    return next(each for each in judge(instance, records) if each.id == "ratio")
-
-
-def accepted(instance, records):
-    found = opinion(instance, records)
-    return found.status == "confirmed" or (found.status == "skipped" and "follows the rules" in found.detail)
 
 
 def test_the_saved_cases_are_accepted_and_only_a_start_has_no_ratio(cases):

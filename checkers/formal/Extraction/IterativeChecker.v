@@ -1,3 +1,3 @@
-From Okverify Require Import Extraction.Numbers Sparse.Decide.
+From Okverify Require Import Extraction.Numbers Loop.Tie.
 
-Extraction "iterative_checker.ml" first_broken sparse_rules.
+Extraction "iterative_checker.ml" first_broken guess_rules rules_from_any_point all_rules.

@@ -1,4 +1,4 @@
-(* Builds the records of SpecFaultTolerant from the tree that checkers/formal/fault_tolerant.py writes. *)
+(* Builds the records of Spec.v from the tree that checkers/formal/fault_tolerant.py writes. *)
 
 open Input
 open Fault_tolerant_checker

@@ -1,4 +1,4 @@
-(* Builds the records of SpecSparse from the tree that checkers/formal/sparse.py writes. *)
+(* Builds the records of Spec.v from the tree that sparse.py and loop.py write. *)
 
 open Input
 open Iterative_checker
@@ -80,8 +80,65 @@ let prices input =
     limit_prices = field "limit_prices" weighted_sets input;
   }
 
-let () =
-  judge (fun input ->
-      let given = field "instance" instance input in
-      let this = field "run" (run given) input in
-      first_broken (sparse_rules given this (field "combination" weighted_sets input) (field "prices" prices input)))
+(* Each client's outer ball comes as pairs of a copy and its level. *)
+let splitting input =
+  let ball input = Hashtbl.of_seq (Array.to_seq (array (pair count integer) input)) in
+  let copy_count = field "site" size input in
+  let levels input =
+    let members = ball input in
+    let found = Array.init copy_count (Hashtbl.find_opt members) in
+    fun copy -> if copy < copy_count then found.(copy) else None
+  in
+  let level_in = field "balls" (table levels) input in
+  {
+    Loop.copy_count;
+    site = field "site" (table count) input;
+    volume = field "volume" (table rational) input;
+    first_ball = (fun client copy -> Option.is_some (level_in client copy));
+    level_of = (fun client copy -> Option.value (level_in client copy) ~default:(Big_int_Z.big_int_of_int (-1)));
+    first_level = field "first_level" (table integer) input;
+  }
+
+let move input =
+  {
+    mover = field "mover" count input;
+    level_after = field "level_after" integer input;
+    enters = field "enters" flag input;
+    evicted = field "evicted" (list count) input;
+  }
+
+let iteration input =
+  {
+    values = field "values" (table rational) input;
+    duals =
+      {
+        ball_price = field "ball_price" (table rational) input;
+        core_price = field "core_price" (table rational) input;
+        quota_price = field "quota_price" rational input;
+        scope_prices = field "scope_prices" weighted_sets input;
+      };
+    combination = field "combination" weighted_sets input;
+    moves = field "moves" (list move) input;
+  }
+
+let loop_records input =
+  {
+    recorded_splitting = field "splitting" splitting input;
+    earlier_iterations = field "earlier_iterations" (list iteration) input;
+    last_iteration = field "last_iteration" iteration input;
+    recorded_choice = optional "opened_copy" count input;
+  }
+
+(* A run that ended at the first LP has no loop, and is held to the rules before that LP. *)
+let rules input =
+  let given = field "instance" instance input in
+  let this = field "run" (run given) input in
+  match optional "loop" loop_records input with
+  | None -> guess_rules given this
+  | Some later ->
+      let output = field "output" solution input and ratio = field "stated_ratio" rational input in
+      let shares = field "combination" weighted_sets input in
+      if field "given_start" flag input then rules_from_any_point given this output ratio shares later
+      else all_rules given this output ratio shares (field "prices" prices input) later
+
+let () = judge (fun input -> first_broken (rules input))
