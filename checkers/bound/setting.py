@@ -101,7 +101,7 @@ class Setting:
         return max((int(levels.max(initial=0)) for levels in self._levels()), default=0) * int(self.needs.max())
 
     @cached_property
-    def _grid(self) -> Q:
+    def grid(self) -> Q:
         """Every cost is a multiple of this."""
         instance = self.instance
         # Past the largest table, a common divisor is not worth a look at every pair.
@@ -115,7 +115,7 @@ class Setting:
 
     def rounded_up(self, bound: Q) -> Q:
         """The least possible cost from a bound in levels on, in the user's numbers."""
-        return -int(-bound * self.unit // self._grid) * self._grid
+        return -int(-bound * self.unit // self.grid) * self.grid
 
     def room(self, opened: Iterable[int]) -> Q:
         """What these facilities leave of the budget."""

@@ -1,8 +1,10 @@
 """Runs an extracted checker on a tree of numbers, which Extraction/input.ml reads."""
 
+import contextlib
 import subprocess
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from algorithms.model.errors import InputError
@@ -12,6 +14,9 @@ from checkers.formal.building import Report, cache, executable
 
 Tree: TypeAlias = Any
 """An integer, a bool or a rational; a list or a tuple of trees; or a dict of them, by names without spaces."""
+
+Oracle: TypeAlias = Callable[[frozenset[int]], bool]
+"""Answers a checker's questions about sets of indices."""
 
 Status: TypeAlias = Literal["confirmed", "refuted", "skipped", "unknown"]
 
@@ -62,12 +67,37 @@ def metric_tree(metric: Metric) -> Tree:
     return {"between": metric.table.tolist(), "facility_place": metric.facilities, "client_place": metric.clients}
 
 
-def ask(module: str, tree: Tree, conclusion: str, report: Report) -> Finding:
-    """What the checker of Extraction/`module`.v says. `conclusion` is what has been proved if it accepts."""
+def _converse(program: Path, opening: Iterable[bytes], oracle: Oracle | None) -> subprocess.CompletedProcess[str]:
+    """A checker reads all its input before it writes. Each line of it that begins with `?` is a question."""
+    said = b""
+    with subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
+        assert running.stdin and running.stdout and running.stderr
+        try:
+            # One that stops reading says why.
+            with contextlib.suppress(BrokenPipeError), running.stdin as pipe:
+                pipe.writelines(opening)
+                pipe.flush()
+                while (said := running.stdout.readline()).startswith(b"?") and oracle:
+                    pipe.write(b"%d\n" % oracle(frozenset(map(int, said.split()[1:]))))
+                    pipe.flush()
+            said, complaint = said + running.stdout.read(), running.stderr.read()
+        except BaseException:
+            running.kill()
+            raise
+    return subprocess.CompletedProcess(program, running.returncode, said.decode(), complaint.decode(errors="replace"))
+
+
+def ask(
+    module: str, tree: Tree, conclusion: str, report: Report, bulk: Iterable[bytes] = (), oracle: Oracle | None = None
+) -> Finding:
+    """What the checker of Extraction/`module`.v says. `conclusion` is what has been proved if it accepts.
+
+    `bulk` goes before the tree, for a driver that reads it.
+    """
     program = executable(module, report)
     report("running the extracted checker")
     try:
-        done = subprocess.run([program], input=" ".join(_words(tree)), capture_output=True, text=True, check=False)
+        done = _converse(program, [*bulk, " ".join(_words(tree)).encode(), b"\n"], oracle)
     except OSError as error:
         raise InputError(
             f"--coq cannot run {program}: {error.strerror}. Delete {cache()}, or set OKVERIFY_CACHE to another folder."

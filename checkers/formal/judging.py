@@ -11,6 +11,7 @@ from algorithms.model.records import Record
 from checkers import shapes
 from checkers.auditor import audit
 from checkers.formal import fault_tolerant, iterative
+from checkers.formal.bound import answer_and_bound
 from checkers.formal.building import Report, require_coq, silent
 from checkers.formal.extracted import MOST_PLACES, Finding, Opinion
 
@@ -32,7 +33,7 @@ def _ratio(instance: Instance, records: Sequence[Record], report: Report) -> Fin
     return ratio(instance, metric, records, report)
 
 
-_JUDGES: dict[str, _Judge] = {"ratio": _ratio}
+_JUDGES: dict[str, _Judge] = {"ratio": _ratio, "bound": answer_and_bound}
 
 
 def _carefully(judge: _Judge, instance: Instance, records: Sequence[Record], report: Report) -> Finding:

@@ -49,3 +49,10 @@ end
 let remember count table =
   let values = Array.init count (fun index -> lazy (table index)) in
   fun index -> if index < count then Lazy.force values.(index) else table index
+
+let root value = if Z.sign value < 0 then Z.zero else Z.sqrt value
+
+let grouped count entries =
+  let groups = Array.make count [] in
+  List.iter (fun (key, value) -> if key < count then groups.(key) <- value :: groups.(key)) (List.rev entries);
+  fun key -> if key < count then groups.(key) else List.map snd (List.filter (fun entry -> fst entry = key) entries)
