@@ -579,6 +579,17 @@ Section Ratios.
   Definition sharp_ratio (lambda : Q) : Q :=
     let square := (1 + epsilon given) * (1 + epsilon given) in ratio_from lambda square (square + epsilon given).
 
+  (** The ratio from a thriftier function on the paper's list. 65/41 is just above e / (e - 1). *)
+  Definition thrifty_ratio (lambda : Q) : Q :=
+    let eps := epsilon given in
+    let loss := match restriction given with Matroid _ => 65 # 41 | _ => 1 end in
+    ((1 + eps) * (loss + 2 * eps) + increase * rho given * (1 + eps) ^ 3) / lambda.
+
+  (** The same instance with other weights. *)
+  Definition with_weights (other : nat -> Q) : instance :=
+    {| space := space given; restriction := restriction given; quantity := quantity given; weight := other;
+       epsilon := epsilon given; rho := rho given; Sparse.delta := delta; tau := tau given |}.
+
   (** D_l, which is 0 at level -1 and -1 at level -2. *)
   Definition level_radius (level : Z) : Q := if (level <? 0)%Z then inject_Z (level + 1) else tau given ^ level.
 End Ratios.

@@ -8,6 +8,7 @@
 From Coq Require Import QArith List.
 From Okverify Require Import Spec.
 From Okverify Require Sparse.Statements Loop.Statements Loop.Tie FaultTolerant.Statements.
+From Okverify Require Beyond.Termination Beyond.ThriftyRatio Beyond.Distribution Beyond.Guesses.
 
 Module IterativeTheorems.
 Import Sparse Loop.
@@ -216,6 +217,15 @@ Section Run.
     forall client, is_due this split now y client -> moves_left this (move split now client) == moves_left this now - 1.
   Proof. intros rules. exact (Steps.loop_ends rules now y). Qed.
 
+  (** Lemma 17. Beyond the paper: the loop ends. Each auxiliary LP on its way has an optimal vertex, so it is never
+      stuck, and it reaches a state where no move is due.
+      Rules: those of first_point_suits_the_loop. *)
+  Theorem the_loop_ends :
+    follows_levels given this split ->
+    (forall now y, reached given this split now y -> exists next, is_optimal_vertex given this split now next) /\
+    exists final, follows_loop given this split final.
+  Proof. exact Termination.loop_is_never_stuck. Qed.
+
   (** Property 18. After each step, S0 is in the core and the core's other members are full (18.1), its balls are
       disjoint (18.2), levels are within the radii (18.3) and at least -1 (18.4), and stars are at most 2 rho U (18.5).
       Rules: those of steps_keep_the_point. *)
@@ -334,6 +344,41 @@ Section Run.
   Proof. intros rules at_tau. exact (Headlines.knapsack_headline rules at_tau price budget). Qed.
 End Run.
 
+(** * Better ratios for the same algorithm
+
+    The algorithm tries every function on the list of Lemma 1 and keeps the best output. So any function on the list may
+    stand in the analysis, and the paper's average weights are not the best choice. The rules name the weights only in
+    [valid] and [is_right_guess]: no stage after the guess looks at them. So a run from the better function is stated as
+    one that follows the rules for other weights, while its cost is measured with the true ones. *)
+
+(** Theorem 5. Beyond the paper: for all three problems and every solution, the list holds a function from which every
+    run is within the thrifty ratio of that solution. Its slopes are at least the last weight, as those that okverify
+    enumerates are.
+    Rules: input.metric, input.instance, solution.reference. *)
+Theorem the_list_holds_a_thrifty_guess given plan :
+  valid given -> feasible given plan ->
+  exists listed other,
+    is_listed given listed /\ (forall x, 0 < x -> weight given (pred (quantity given)) <= slope listed x) /\
+    valid (with_weights given other) /\ is_right_guess (with_weights given other) plan listed /\
+    forall this split final output,
+      reference this = plan -> guessed this = listed ->
+      follows_algorithm (with_weights given other) this split final output ->
+      feasible given output /\ cost given output <= thrifty_ratio given (scale this) * cost given plan.
+Proof. apply ThriftyRatio.some_listed_guess_is_thrifty. Qed.
+
+(** Theorem 6. Beyond the paper: at the paper's parameters and lambda, the thrifty ratio is 113.1 in the place of 127,
+    15.7 in the place of 19.8, and 31.7 in the place of 41.6.
+    Rules: input.metric, input.instance. *)
+Theorem thrifty_headlines given :
+  valid given -> tau given = 20 # 11 ->
+  let ratio := thrifty_ratio given (paper_scale given) in
+  match restriction given with
+  | Count _ => delta given = 0.81765 -> epsilon given <= 1 # 7170 -> rho given <= 1 # 7170 -> ratio <= 113.1
+  | Matroid _ => epsilon given <= 1 # 58800 -> ratio <= 15.7
+  | Budget _ _ => delta given = 2 # 3 -> epsilon given <= 1 # 76969 -> rho given <= 1 # 76969 -> ratio <= 31.7
+  end.
+Proof. apply ThriftyRatio.thrifty_ratio_by_value. Qed.
+
 (** * The tie between these theorems and real runs
 
     [all_rules] is the checker that is extracted. It need not be read: the theorem says what its acceptance means,
@@ -400,6 +445,17 @@ Theorem service_cost_has_a_smaller_excess problem this client cutoff :
   has_small_excess problem this client cutoff 155.8 155.8.
 Proof. now apply FaultTolerant.Statements.lemma_8. Qed.
 
+(** Lemma 8. Beyond the paper, which cites this: the distribution exists. The copies' volumes are the mean of finitely
+    many integral points of the auxiliary LP.
+    Rules: input.metric, lp.feasible, lemma-27.units, lemma-27.bundles, lemma-27.turns, lemma-8.dangerous,
+    lemma-8.filter, lemma-26.apart, lemma-26.idle. *)
+Theorem the_distribution_exists problem this :
+  valid problem -> lp_feasible problem (terms_of problem (guessed this)) (solved this) ->
+  follows_splitting problem this -> follows_algorithm_2 problem this ->
+  follows_filtering problem this -> follows_algorithm_3 problem this ->
+  exists distribution, decomposes problem this distribution.
+Proof. intros ? point ? ? ? ?. exact (Distribution.distribution_exists point). Qed.
+
 (** Theorem 9. For Top-l, every outcome is feasible, and the expected cost is at most 666 times the reference's.
     Rules: those of service_cost_has_a_small_excess, solution.reference, lemma-7.threshold, lp.optimal. *)
 Theorem top_ratio problem this count connection :
@@ -432,6 +488,13 @@ Theorem general_lp_is_a_relaxation problem opened sparse thresholds :
     lp_feasible problem (terms_of problem choice) candidate /\
     lp_value (terms_of problem choice) candidate <= cost problem opened.
 Proof. apply FaultTolerant.Statements.lemma_11. Qed.
+
+(** Lemma 11. For any weights, every solution has a right guess.
+    Rules: input.metric, solution.reference. *)
+Theorem a_right_guess_exists problem opened :
+  valid problem -> feasible problem opened ->
+  exists sparse thresholds, right_guess problem opened (SparseGuess sparse thresholds).
+Proof. intros ?. apply Guesses.right_guess_exists. Qed.
 
 (** Theorem 12. For any weights, every outcome is feasible, and the expected cost is within
     (1 + delta)(229.7 + 435.6 (1 + 2 eps)) of the reference's.

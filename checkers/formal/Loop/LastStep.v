@@ -152,7 +152,7 @@ Section LastStep.
 
   Lemma rounded_fits : within_limits given (by_facility split rounded).
   Proof.
-    apply (limits_by_copy loop).
+    apply (limits_by_copy splits).
     intros scope.
     pose proof (last_load loop scope) as before.
     unfold load in *.

@@ -59,6 +59,44 @@ Proof. induction items as [|first rest IH]; simpl; [auto|]. destruct (test first
 Lemma member_common item items others : member item (common items others) = member item items && member item others.
 Proof. apply eq_true_iff_eq. now rewrite andb_true_iff, !member_iff, in_common. Qed.
 
+(** ** The limits, by copy *)
+
+Section Loads.
+  Context {given : instance} {this : run} {split : splitting} (splits : follows_splitting given this split).
+  Notation space := (space given).
+  Notation copies := (copies split).
+  Let lawful := instance_is_valid _ _ (guesses_hold _ _ _ splits).
+
+  Definition load (scope : list nat) (z : nat -> Q) : Q :=
+    sum copies (fun copy => size given scope (site split copy) * z copy).
+
+  Lemma limits_by_copy z : within_limits given (by_facility split z) <-> forall scope, load scope z <= room given scope.
+  Proof.
+    unfold within_limits, load.
+    now setoid_rewrite (fun scope =>
+      sum_by_facility (facilities space) z (size given scope) (below_distinct _) (site_is_facility splits)).
+  Qed.
+
+  Lemma finitely_many_limits z :
+    (forall scope, In scope (subsets (facilities space)) -> load scope z <= room given scope) ->
+      within_limits given (by_facility split z).
+  Proof.
+    intros listed.
+    apply limits_by_copy.
+    intros scope.
+    specialize (listed (common (facilities space) scope) (filter_in_subsets _ _)).
+    pose proof (limit_is_valid _ lawful) as kind.
+    unfold load, size, room in *.
+    destruct (restriction given) as [| |rank]; try assumption.
+    rewrite (sum_eq _ _ (fun copy => indicator (member (site split copy) scope) * z copy)) in listed.
+    - eapply Qle_trans; [exact listed|].
+      apply rational_le, kind.
+      now intros facility ?%in_common.
+    - intros copy inside%(site_is_facility splits)%member_iff.
+      now rewrite member_common, inside.
+  Qed.
+End Loads.
+
 Section Tight.
   Context {given : instance} {this : run} {split : splitting} {final :
     ending} (rules : follows_loop given this split final).
@@ -68,6 +106,7 @@ Section Tight.
   Notation now := (last_state final).
   Notation y := (last_point final).
   Notation fractional := (fractional split final).
+  Notation load := (@load given split).
   Let levels := levels_hold _ _ _ _ rules.
   Let splits := splitting_holds _ _ _ levels.
   Let guesses := guesses_hold _ _ _ splits.
@@ -168,39 +207,10 @@ Section Tight.
     pose proof (enough_are_covered _ _ _ _ _ last_is_feasible). lra.
   Qed.
 
-  (** ** The rows, by copy *)
-
-  Definition load (scope : list nat) (z : nat -> Q) : Q :=
-    sum copies (fun copy => size given scope (site split copy) * z copy).
-
-  Lemma limits_by_copy z : within_limits given (by_facility split z) <-> forall scope, load scope z <= room given scope.
-  Proof.
-    unfold within_limits, load.
-    now setoid_rewrite (fun scope =>
-      sum_by_facility (facilities space) z (size given scope) (below_distinct _) (site_is_facility splits)).
-  Qed.
+  (** ** Shifts *)
 
   Lemma last_load scope : load scope y <= room given scope.
-  Proof. apply limits_by_copy, last_is_feasible. Qed.
-
-  Lemma finitely_many_limits z :
-    (forall scope, In scope (subsets (facilities space)) -> load scope z <= room given scope) ->
-      within_limits given (by_facility split z).
-  Proof.
-    intros listed.
-    apply limits_by_copy.
-    intros scope.
-    specialize (listed (common (facilities space) scope) (filter_in_subsets _ _)).
-    pose proof (limit_is_valid _ lawful) as kind.
-    unfold load, size, room in *.
-    destruct (restriction given) as [| |rank]; try assumption.
-    rewrite (sum_eq _ _ (fun copy => indicator (member (site split copy) scope) * z copy)) in listed.
-    - eapply Qle_trans; [exact listed|].
-      apply rational_le, kind.
-      now intros facility ?%in_common.
-    - intros copy inside%(site_is_facility splits)%member_iff.
-      now rewrite member_common, inside.
-  Qed.
+  Proof. apply (limits_by_copy splits), last_is_feasible. Qed.
 
   (** What a shift adds to the coverage row. *)
   Definition gain (shift : nat -> Q) : Q := sum copies (fun copy => partial_clients this final copy * shift copy).
@@ -277,10 +287,10 @@ Section Tight.
       lra.
     - intros copy ?%in_bounds. lra.
     - intros client ?%in_balls. now rewrite mass_add, mass_scale.
-    - apply finitely_many_limits.
+    - apply (finitely_many_limits splits).
       intros scope holds%in_limits.
       eapply Qle_trans; [|exact holds].
-      unfold load.
+      unfold Tight.load.
       rewrite <- sum_scale_right, <- sum_add.
       apply sum_le.
       intros.

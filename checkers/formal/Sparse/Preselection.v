@@ -238,12 +238,11 @@ Section Preselection.
   Proof. exact (incl_tran (preselected_in_reference guesses) (opened_exist _ _ allowed)). Qed.
 
   (** 13.3 and 23.3. A removed client is within (1 + delta) c*_p of S0, and paid for (1 - delta) c*_p. *)
-  Theorem removed_are_paid_for : removed_sum given this + remaining_sum given this <= total this.
+  Lemma removed_are_near client : In client (removed this) ->
+    0 <= (1 - delta given) / (1 + delta given) * service_cost (space given) (preselected this) client
+      <= gap_of (Client client).
   Proof.
-    eapply Qle_trans; [|apply procedure]. unfold reference_sum.
-    rewrite (sum_split chosen (fun client => member client (remaining this))), Qplus_comm.
-    apply Qplus_le_r, sum_le.
-    intros client (exist%allowed & gone%decides_not_member)%filter_In.
+    intros (exist%allowed & gone%decides_not_member)%filter_In.
     destruct (removed_lies_in_a_ball client exist gone) as (centre & is_centre & inside).
     pose proof (centres_are_points _ _ pass_ends centre is_centre) as is_point.
     destruct (reference_gap_near guesses centre client is_point exist) as (near & _).
@@ -261,7 +260,16 @@ Section Preselection.
       with ((1 - delta given) * length / (1 + delta given))
       by (field; lra).
     assert (length <= (1 + delta given) * gap_of centre) by lra.
-    apply (f_monotone guesses); [apply Qle_shift_div_l | apply Qle_shift_div_r]; nra.
+    split; [apply Qle_shift_div_l | apply Qle_shift_div_r]; nra.
+  Qed.
+
+  Theorem removed_are_paid_for : removed_sum given this + remaining_sum given this <= total this.
+  Proof.
+    eapply Qle_trans; [|apply procedure]. unfold reference_sum.
+    rewrite (sum_split chosen (fun client => member client (remaining this))), Qplus_comm.
+    apply Qplus_le_r, sum_le.
+    intros client ?%removed_are_near.
+    now apply (f_monotone guesses).
   Qed.
 
   (** The instance is one that an enumeration finds without the reference: S0 is small, and C' is C without a few balls
