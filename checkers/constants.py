@@ -46,6 +46,11 @@ HEADLINES = {
 }
 """The paper's ratio, and a value of epsilon and of rho (of delta, if fault-tolerant) that attains it."""
 
+THRIFTY_HEADLINES = {Problem.ROBUST: Q(1131, 10), Problem.MATROID: Q(157, 10), Problem.KNAPSACK: Q(317, 10)}
+"""What the paper's ratios become for the best of all guesses, with the same parameters: see docs/formal.md."""
+THRIFTY_MATROID_LOSS = Q(65, 41)
+"""Just above e / (e - 1)."""
+
 
 def lemma_3_factor(epsilon: N) -> N:
     return (1 + epsilon) ** 2 + epsilon
@@ -149,8 +154,31 @@ def ratio(problem: Problem, parameters: Parameters) -> Q:
         return fault_tolerant_ratio(epsilon, delta, EXPECTATION_FACTOR, THRESHOLD_FACTOR)
     if problem is Problem.MATROID:
         return matroid_ratio(epsilon, share)
-    if problem is Problem.ROBUST:
-        stretch, increase = max(robust_stretches(delta, share)), ROBUST_INCREASE
-    else:
-        stretch, increase = max(knapsack_stretches(delta, share)), KNAPSACK_INCREASE
+    stretch, increase = _stretch(problem, parameters), _increase(problem)
     return sparsified_ratio(stretch, increase, parameters.rho, epsilon, scale(problem, parameters))
+
+
+def sharper_iterative_ratio(problem: Problem, parameters: Parameters) -> Q:
+    """The same formula, with the factors that the proofs of Lemmas 3 and 4 really give."""
+    epsilon, lambda_ = parameters.epsilon, scale(problem, parameters)
+    reduction, recovery = (1 + epsilon) ** 2, lemma_3_factor(epsilon)
+    if problem is Problem.MATROID:
+        return (reduction + recovery) / lambda_
+    by_total = _stretch(problem, parameters) + _increase(problem) * parameters.rho / lambda_
+    return by_total * (1 + epsilon) * reduction + recovery / lambda_
+
+
+def thrifty_ratio(problem: Problem, parameters: Parameters) -> Q:
+    """The ratio from a better function on Lemma 1's list than the paper's choice. Only an enumeration tries it."""
+    epsilon, loss = parameters.epsilon, THRIFTY_MATROID_LOSS if problem is Problem.MATROID else ONE
+    last_step = _increase(problem) * parameters.rho * (1 + epsilon) ** 3
+    return ((1 + epsilon) * (loss + 2 * epsilon) + last_step) / scale(problem, parameters)
+
+
+def _stretch(problem: Problem, parameters: Parameters) -> Q:
+    stretches = robust_stretches if problem is Problem.ROBUST else knapsack_stretches
+    return max(stretches(parameters.delta, sigma(parameters.tau)))
+
+
+def _increase(problem: Problem) -> int:
+    return {Problem.ROBUST: ROBUST_INCREASE, Problem.KNAPSACK: KNAPSACK_INCREASE, Problem.MATROID: 0}[problem]

@@ -26,6 +26,13 @@ def _ratio(problem: str) -> str:
     return f"The {problem} rounding costs at most the stated ratio times REF; the best of all guesses, times OPT."
 
 
+def _sharper(headlines: str) -> str:
+    return (
+        "Beyond the paper: the ratio holds with (1 + eps)^2 for 1 + 8 eps, and that plus eps for 1 + 4 eps. The best "
+        f"of all guesses is within the thrifty ratio of OPT, which small parameters bring to {headlines}."
+    )
+
+
 @claim("theorem-5.chain", _CHAIN, on=Rounding, problems=ROBUST)
 @claim("theorem-6.chain", _CHAIN, on=Rounding, problems=MATROID + KNAPSACK)
 def chain_holds(
@@ -72,6 +79,21 @@ def ratio_holds(instance: Instance, output: Output, baseline: Baseline | None) -
         yield at_most(output.value, constants.ratio(instance.problem, instance.parameters) * baseline.value)
 
 
+@claim("theorem-5.sharper", _sharper("113.1 in the place of 127"), on=Rounding, problems=ROBUST)
+@claim(
+    "theorem-6.sharper",
+    _sharper("15.7 and 31.7 in the place of 19.8 and 41.6"),
+    on=Rounding,
+    problems=MATROID + KNAPSACK,
+)
+def sharper_ratio_holds(instance: Instance, output: Output, baseline: Baseline | None) -> Iterator[Finding]:
+    if instance.start:
+        yield Skip(GIVEN_START)
+    elif baseline:
+        ratio = constants.sharper_iterative_ratio(instance.problem, instance.parameters)
+        yield at_most(output.value, ratio * baseline.value)
+
+
 @dataclass(frozen=True)
 class Cheapest(Lasting):
     """The least cost of any rounding so far, on the metric, which may rank them otherwise than the user's numbers."""
@@ -84,12 +106,32 @@ def cheapest(output: Output, before: Cheapest | None) -> Cheapest:
     return Cheapest(min(output.value, before.value) if before else output.value)
 
 
+@dataclass(frozen=True)
+class Optimum:
+    """OPT, on the metric."""
+
+    value: Q
+
+
+@view(on=Enumerated, problems=ITERATIVE)
+def exhaustive_optimum(instance: Instance, metric: Metric) -> Optimum | Skip:
+    value = exhaustive.optimum(instance, metric.service)
+    if value is None:
+        return Skip("the instance is too large to find its optimum by trying every solution")
+    return Optimum(value)
+
+
 @checks("theorem-5", on=Enumerated, problems=ROBUST)
 @checks("theorem-6.matroid", on=Enumerated, problems=MATROID)
 @checks("theorem-6.knapsack", on=Enumerated, problems=KNAPSACK)
-def best_guess_meets_the_ratio(instance: Instance, metric: Metric, best: Cheapest) -> Iterator[Finding]:
-    optimum = exhaustive.optimum(instance, metric.service)
-    if optimum is None:
-        yield Skip("the instance is too large to find its optimum by trying every solution")
-    else:
-        yield at_most(best.value, constants.ratio(instance.problem, instance.parameters) * optimum, against="OPT")
+def best_guess_meets_the_ratio(instance: Instance, best: Cheapest, optimum: Optimum) -> Iterator[Finding]:
+    yield at_most(best.value, constants.ratio(instance.problem, instance.parameters) * optimum.value, against="OPT")
+
+
+@checks("theorem-5.sharper", on=Enumerated, problems=ROBUST)
+@checks("theorem-6.sharper", on=Enumerated, problems=MATROID + KNAPSACK)
+def best_guess_meets_the_thrifty_ratio(instance: Instance, best: Cheapest, optimum: Optimum) -> Iterator[Finding]:
+    # The list holds both functions. The thrifty one has the better ratio, unless eps is large.
+    ratios = (constants.thrifty_ratio, constants.sharper_iterative_ratio)
+    least = min(ratio(instance.problem, instance.parameters) for ratio in ratios)
+    yield at_most(best.value, least * optimum.value, against="OPT")

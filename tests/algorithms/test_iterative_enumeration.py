@@ -18,6 +18,7 @@ from algorithms.stages import Stages
 from tests.support import brute
 from tests.support.builders import on_a_line
 from tests.support.iterative import enumerated
+from tests.support.thrifty import thrifty_function
 
 LIMITS = {
     "robust": {"k": 2, "outliers": 1},
@@ -31,7 +32,7 @@ def key(reduction, sparse):
     return reduction.breaks, reduction.slopes, guessed
 
 
-def right_guess(instance, metric, opened):
+def right_guess(instance, metric, opened, **replaced):
     """The guess that the proofs use for this solution, with U rounded up to the grid."""
     grid = grid_for(instance.parameters.epsilon)
 
@@ -39,7 +40,7 @@ def right_guess(instance, metric, opened):
         total = original(*arguments)
         return total and grid.value(grid.ceiling(total))
 
-    stages = Stages().replaced({"guess_total": on_the_grid}).iterating
+    stages = Stages().replaced({"guess_total": on_the_grid, **replaced}).iterating
     records = iterative.from_reference(instance, metric, evaluation.reference(instance, opened), stages, 0, Control())
     first, second = itertools.islice(records, 2)
     assert type(first) is Reduction
@@ -62,8 +63,13 @@ def test_the_right_guess_for_every_solution_is_listed_once(problem, places, weig
     distinct = set(listed)
     assert len(distinct) == len(listed) == iterative.count_guesses(instance, metric, len(listed))
     assert len(listed) // 2 < iterative.count_guesses(instance, metric, len(listed) // 2) <= len(listed)
+
+    def thrifty(original, raised, costs, epsilon, *_):
+        return thrifty_function(instance.problem, instance.weights, costs, epsilon)
+
     for opened in brute.feasible_sets(instance):
         assert right_guess(instance, metric, opened) in distinct
+        assert right_guess(instance, metric, opened, faithful_function=thrifty) in distinct
 
 
 @pytest.mark.parametrize("problem", LIMITS)
@@ -78,6 +84,8 @@ def test_every_guess_is_checked_and_the_best_meets_the_ratio(problem):
     assert best.cost <= best.ratio_bound * brute.optimum(instance)
     ratio = run.verdicts["theorem-5" if problem == "robust" else f"theorem-6.{problem}"]
     assert ratio.status == "holds" and ratio.witness["against"] == "OPT"
+    sharper = run.verdicts["theorem-5.sharper" if problem == "robust" else "theorem-6.sharper"]
+    assert sharper.status == "holds" and sharper.tightness > ratio.tightness
     assert run.verdicts["lemma-20.radius"].checks > kinds.count(Rounding)
     assert run.verdicts["lemma-4"].status == "skipped"
 

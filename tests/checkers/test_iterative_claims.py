@@ -186,9 +186,9 @@ WRONG = [
     (KNAPSACK, edit(Completion, opened=1, closed=0), "theorem-25.feasible"),
     (KNAPSACK, edit(Preselection, total=TINY), "theorem-25.far-clients theorem-25.near-clients"),
     # The ratios.
-    ("remote-robust", MOVE_AWAY, "theorem-5 theorem-5.chain theorem-22.increase"),
-    ("remote-knapsack", MOVE_AWAY, "theorem-6.knapsack theorem-6.chain theorem-25.increase"),
-    ("remote-matroid", MOVE_AWAY, "theorem-6.matroid theorem-6.chain theorem-6.output"),
+    ("remote-robust", MOVE_AWAY, "theorem-5 theorem-5.sharper theorem-5.chain theorem-22.increase"),
+    ("remote-knapsack", MOVE_AWAY, "theorem-6.knapsack theorem-6.sharper theorem-6.chain theorem-25.increase"),
+    ("remote-matroid", MOVE_AWAY, "theorem-6.matroid theorem-6.sharper theorem-6.chain theorem-6.output"),
     (ROBUST, edit(Rounding, ratio_bound=Q(127)), "theorem-5.chain"),
 ]
 
@@ -232,4 +232,19 @@ def test_an_enumeration_without_the_good_guesses_misses_the_ratio():
     at = next(index for index, record in enumerate(records) if type(record) is Rounding and record.open == (1,))
     start = max(index for index in range(at) if type(records[index]) is Attempt)
     only_bad = [records[0], Attempt(0), *records[start + 1 : at + 1], Enumerated(1)]
-    assert check(instance, only_bad).violated.keys() == {"theorem-6.knapsack"}
+    assert check(instance, only_bad).violated.keys() == {"theorem-6.knapsack", "theorem-6.sharper"}
+
+
+def test_the_sharper_ratio_sees_what_the_papers_is_too_slack_for():
+    # At eps = 1/10 the matroid's ratios are 31.7 for the paper, 24.9 for a run and 19.4 for an enumeration.
+    def with_the_far_site(distance):
+        instance = on_a_line([0, 1 + distance], [1], matroid=UNIFORM, parameters={"epsilon": "1/10"})
+        return instance, MOVE_AWAY(stage_records(instance)), MOVE_AWAY(list(enumerated(instance).records))
+
+    ratios = {"theorem-6.matroid", "theorem-6.sharper"}
+    for distance, in_a_run, in_all in (19, False, False), (20, False, True), (25, True, True):
+        instance, from_reference, from_all = with_the_far_site(distance)
+        assert check(instance, from_reference).violated.keys() & ratios == (
+            {"theorem-6.sharper"} if in_a_run else set()
+        )
+        assert check(instance, from_all).violated.keys() & ratios == ({"theorem-6.sharper"} if in_all else set())

@@ -51,6 +51,11 @@ def test_the_iterative_constants_are_those_of_the_checkers():
         f"epsilon given <= 1 # {small_matroid.denominator} -> cost given output <= {text(matroid)} * REF.",
         f"rho given <= 1 # {small_knapsack.denominator} -> cost given output <= {text(knapsack)} * REF.",
         f"Count _ => {constants.ROBUST_INCREASE} | Budget _ _ => {constants.KNAPSACK_INCREASE} | Matroid _ => 0",
+        *(
+            f"<= 1 # {constants.HEADLINES[problem][1].denominator} -> ratio <= {text(ratio)}"
+            for problem, ratio in constants.THRIFTY_HEADLINES.items()
+        ),
+        f"Matroid _ => {str(constants.THRIFTY_MATROID_LOSS).replace('/', ' # ')} | _ => 1 end",
         f"C' copy <= {constants.STAR_LIMIT} * rho_U",
     ):
         assert phrase in TRUSTED
