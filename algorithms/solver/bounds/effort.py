@@ -45,9 +45,9 @@ class Effort:
         self.offer(self._improve(facilities))
 
     def search_if_due(self) -> None:
-        """Search harder once the proof has taken about as long as that will, and then ever more rarely."""
+        """Search harder once the proof has taken about as long as that will, and without a budget ever more rarely."""
         if self.work >= self._next_search and not self.control.expired():
-            self._next_search = 4 * self.work
+            self._next_search = 4 * self.work if self.budget == math.inf else math.inf
             self.improve(())
 
     def offer(self, opened: tuple[int, ...]) -> None:

@@ -112,8 +112,7 @@ def least_threshold(effort: Effort, count: int) -> tuple[Case, list[AnyStep]]:
         nearer, farther = exact.root.split_by_cost(count, radius - 1)
         cover = Cover(effort, radius, count - 1, effort.cost, probing=True)
         multipliers = cover.propose(nearer, cover.start(), 0).multipliers
-        step, _ = exact.relax(nearer, multipliers)
-        if step.revenue > step.rebate:
+        if multipliers and (step := exact.relax(nearer, multipliers)[0]).revenue > step.rebate:
             low, case, steps = radius, farther, [CostSplit(count, radius - 1), step, Leaf(None)]
         else:
             high = radius - 1

@@ -24,15 +24,16 @@ _INDEPENDENCE_TESTS = 128
 
 @dataclass(frozen=True)
 class Proposal(Generic[Start]):
-    multipliers: Multipliers
+    multipliers: Multipliers | None
+    """None if they would prove nothing of use."""
     value: float
     """The lower it is, the sooner the halves of the case are taken up."""
     openness: Floats
     """y: the relaxation's fractional solution."""
     start: Start
     """From where to bound a part of the case."""
-    split: CostSplit | None = None
-    """None if a facility is the better thing to split on."""
+    split: CostSplit | FacilitySplit | None = None
+    """By default, on the facility that is nearest to half open."""
 
 
 class Relaxer(Protocol[Start]):
@@ -82,7 +83,8 @@ class Tree(Generic[Start]):
         self.cases += 1
         while not is_small(self._exact, case):
             proposal = self._relaxer.propose(case, start, depth)
-            narrowed, start = self._relaxed(node, case, proposal.multipliers), proposal.start
+            narrowed = self._relaxed(node, case, proposal.multipliers) if proposal.multipliers else case
+            start = proposal.start
             if node.bound >= self._relaxer.cutoff():
                 return
             shrunk = len(narrowed.free) < 0.6 * len(case.free) or len(narrowed.opened) > 2 + len(case.opened)
@@ -121,11 +123,14 @@ class Tree(Generic[Start]):
         stage.excluded = exact.bound(value + int(losses[decided].min()), scale)
         return exact.constraint.decide(case, opens, closes)
 
-    def _split(self, node: _Node, case: Case, split: CostSplit | None, openness: Floats) -> tuple[Case, Case]:
-        if split is not None:
+    def _split(
+        self, node: _Node, case: Case, split: CostSplit | FacilitySplit | None, openness: Floats
+    ) -> tuple[Case, Case]:
+        if isinstance(split, CostSplit):
             node.ending = split
             return case.split_by_cost(split.count, split.threshold)
         facility = int(case.free[np.argmin(np.where(openness > 0, abs(openness - 0.5), 1))])
+        facility = split.facility if split is not None and split.facility in case.free else facility
         node.ending = FacilitySplit(facility)
         decide = self._exact.constraint.decide
         return decide(case, opens=[facility]), decide(case, closes=[facility])

@@ -63,7 +63,9 @@ class Descent:
 
     def _dense(self, state: State) -> bool:
         layers = self.landscape.layers
-        return len(state.opened) <= min(12 * (layers + 1), 400 // layers)
+        # With backups, each layer takes its own passes over a table that no longer fits the cache.
+        each = 4 if layers > 1 and self.landscape.table.size > 3 * _CALL else 12
+        return len(state.opened) <= min(each * (layers + 1), 400 // layers)
 
     def _batches(self, state: State) -> list[Indices]:
         count = min(self.landscape.table.size // _BATCH_ENTRIES, self.landscape.facilities // 64)

@@ -5,19 +5,24 @@ import math
 import numpy as np
 
 from algorithms.model.numbers import ZERO
+from algorithms.solver.bounds.backups.branching import Trials
 from algorithms.solver.bounds.backups.ladders import multipliers
 from algorithms.solver.bounds.backups.profiles import Profile
 from algorithms.solver.bounds.backups.program import Limit, Program, Row, Solution, Start, limits_of
 from algorithms.solver.bounds.cases import Case, Floats
 from algorithms.solver.bounds.effort import Effort
+from algorithms.solver.bounds.exact import Multipliers
 from algorithms.solver.bounds.rounding import whole
 from algorithms.solver.bounds.scaled import Scaled
 from algorithms.solver.bounds.tree import Proposal
 
 _ROUNDS = 200
 _NEW_ROWS = 30
+_PATIENCE = 30
 _RESOLUTION = 2**20
 _SEARCH_EXPENSE = 8
+_DECIDED = 0.3
+"""Multipliers that end no case are worth making whole if they decide this share of its facilities."""
 
 
 class SumCover:
@@ -38,7 +43,8 @@ class SumCover:
             limits.append(Limit(exact.facilities + 1 + np.arange(clients), scaled.demands, -np.inf, scaled.outliers))
         # One column makes up for any row, at a forbidding cost. With outliers, each client has one too.
         costs = np.concatenate([overall.sizes, [1000 * self._most], np.zeros(clients)])
-        self._program = Program(effort, costs, limits)
+        self._program, self._trials = Program(effort, costs, limits), Trials(exact.facilities)
+        self._program.begin(exact.root, Start())
 
     def rest(self) -> None:
         """There is no memory worth freeing."""
@@ -46,30 +52,38 @@ class SumCover:
     def cutoff(self) -> int:
         return self._cutoff
 
-    def start(self) -> Start:
-        return Start()
+    def start(self) -> None:
+        """One LP serves all cases."""
 
-    def propose(self, case: Case, start: Start, depth: int) -> Proposal[Start]:
+    def propose(self, case: Case, start: None, depth: int) -> Proposal[None]:
         effort, exact, program = self._effort, self._exact, self._program
-        program.begin(case, start)
-        solution = Solution(0, np.zeros(exact.facilities), np.zeros(1 + exact.clients), np.zeros(0))
+        program.narrow(case)
+        program.forget(_PATIENCE)
+        solution, enough = Solution.empty(exact.facilities, 1 + exact.clients), self._most * (1 + 1e-4)
         for _ in range(_ROUNDS):
             if (found := program.solve()) is None:
                 break
             solution = found
-            if found.value > self._most * (1 + 1e-4) or effort.spent() or not (rows := self._broken(found)):
+            if found.value > enough or effort.spent() or not (rows := self._broken(found)):
                 break
             program.add(rows)
         openness = solution.openness[case.alive]
+        split, step = None, None
+        if solution.value > self._most or np.mean(solution.losses[case.free] > enough - solution.value) > _DECIDED:
+            step = self._multipliers(case, solution)
         if solution.value <= self._most:
             effort.suggest(case, openness, expense=_SEARCH_EXPENSE)
+            split = None if effort.spent() else self._trials.split(program, solution, enough)
+        return Proposal(step, -depth + solution.value / self._most / 100, openness, None, split)
+
+    def _multipliers(self, case: Case, solution: Solution) -> Multipliers:
+        exact = self._exact
         duals, steep = solution.duals * _RESOLUTION, np.zeros(exact.clients)
-        for row, dual in zip(program.rows, duals, strict=False):
+        for row, dual in zip(solution.rows, duals, strict=True):
             steep[row.client] += dual * row.price
         tops = [self._radius - 1, self._radius][self._radius == 1 :]
         slopes = [[0] * exact.clients, whole(steep if exact.outliers else np.full(len(steep), steep.max()))]
-        step = multipliers(exact, case, program.rows, duals, ZERO, tops, slopes[-len(tops) :])
-        return Proposal(step, -depth + solution.value / self._most / 100, openness, program.start())
+        return multipliers(exact, case, solution.rows, duals, ZERO, tops, slopes[-len(tops) :])
 
     def _broken(self, solution: Solution) -> list[Row]:
         """The worst row of each of the clients that are served worst."""

@@ -10,9 +10,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from algorithms.model.bound import CostSplit
+from algorithms.model.bound import CostSplit, FacilitySplit
 from algorithms.model.numbers import Q
+from algorithms.solver.bounds.backups.branching import Trials
 from algorithms.solver.bounds.backups.ladders import MOST_NEEDED, multipliers
 from algorithms.solver.bounds.backups.profiles import Profile
 from algorithms.solver.bounds.backups.program import Program, Row, Solution, Start, limits_of
@@ -26,6 +28,7 @@ from algorithms.solver.bounds.tree import Proposal
 _MOST_DROPS = 3
 _ROUNDS = 100
 _NEW_ROWS = 40
+_PATIENCE = 2
 _THRESHOLD_LOSS = 0.2
 """A threshold is split on if not knowing it explains this share of the gap."""
 _EARLY_COST_SPLITS = 16
@@ -55,7 +58,7 @@ class Hinges:
         self._own = exact.service_costs(effort.best)[0]
         self._length = max(1, exact.threshold(self._own, 1)) / 8
         """The LP's unit, in levels."""
-        costs = [scaled.opening / self._length, [4 * scaled.cost(effort.cost) / self._length]]
+        costs: list[ArrayLike] = [scaled.opening / self._length, [4 * scaled.cost(effort.cost) / self._length]]
         for drop in self._drops:
             weight = drop.slope * scaled.amount(drop.end)
             # Where the case lets nobody pass the threshold, any slope is allowed.
@@ -64,7 +67,7 @@ class Hinges:
             )
             costs += [[weight], each]
         self._costs = np.concatenate(costs)
-        self._program = Program(effort, self._costs, limits_of(effort))
+        self._program, self._trials = Program(effort, self._costs, limits_of(effort)), Trials(exact.facilities)
 
     def cutoff(self) -> int:
         return self._effort.cutoff(self._gap)
@@ -75,22 +78,27 @@ class Hinges:
         program.begin(case, start if rows is start.rows else Start(rows))
         known = sum(term.drop.slope * self._scaled.amount(term.drop.end) * term.low for term in terms)
         enough = self._scaled.cost(self.cutoff()) - 0.9 * self._scaled.cost(1)
-        solution = Solution(0, np.zeros(exact.facilities), np.zeros(len(self._costs) - exact.facilities), np.zeros(0))
+        solution = Solution.empty(exact.facilities, len(self._costs) - exact.facilities)
         values = [known]
         while len(values) < _ROUNDS and (found := program.solve()):
             solution = found
             values.append(known + found.value * self._length)
             gap = enough - values[-1]
-            stalled = len(values) > 4 and values[0] < values[-1] < values[-4] + 0.02 * gap
+            # It takes some rows before the LP costs anything at all.
+            stalled = len(values) > (4 if found.value > 1e-6 else 10) and values[-1] < values[-4] + 0.02 * gap
             if gap < 0 or stalled or effort.spent() or not (broken := self._broken(found, terms, gap)):
                 break
+            program.forget(_PATIENCE)
             program.add(broken)
-        openness, split = solution.openness[case.alive], None
-        if values[-1] < enough:
+        openness, start = solution.openness[case.alive], program.start()
+        split: CostSplit | FacilitySplit | None = None
+        if (gap := enough - values[-1]) > 0:
             effort.suggest(case, openness, urgent=not depth)
             if 2 * len(case.fewer + case.at_least) < depth + _EARLY_COST_SPLITS:
-                split = self._split(solution, terms, _THRESHOLD_LOSS * (enough - values[-1]))
-        return Proposal(self._multipliers(case, solution, terms), values[-1], openness, program.start(), split)
+                split = self._split(solution, terms, _THRESHOLD_LOSS * gap)
+            if split is None and not effort.spent():
+                split = self._trials.split(program, solution, solution.value + gap / self._length)
+        return Proposal(self._multipliers(case, solution, terms), values[-1], openness, start, split)
 
     def _terms(self, case: Case) -> list[_Term]:
         terms = []
@@ -104,7 +112,7 @@ class Hinges:
     def _inherited(self, start: Start, terms: list[_Term]) -> Sequence[Row]:
         """A row on a threshold that has moved is dropped."""
         edges = {(term.column, term.low, term.low != term.high) for term in terms}
-        edges |= {(term.column, term.high, False) for term in terms}
+        edges |= {(term.column, term.high, False) for term in terms if term.high is not None}
         rows = [
             row
             for row in start.rows
@@ -156,13 +164,13 @@ class Hinges:
         return best
 
     def _multipliers(self, case: Case, solution: Solution, terms: list[_Term]) -> Multipliers:
-        exact, rows = self._exact, self._program.rows
+        exact, rows = self._exact, solution.rows
         # A ladder's rungs may add up to more than any client's cost.
         edges = {0, *(term.low for term in terms), *(term.high or 0 for term in terms)}
         edges = {*edges, max(*edges, exact.most_needed * (exact.highest + 1)) + 1}
         bottoms, tops = zip(*itertools.pairwise(sorted(edges)), strict=True)
         slopes: Floats = np.zeros((len(tops), exact.clients))
-        for row, dual in zip(rows, solution.duals, strict=False):
+        for row, dual in zip(rows, solution.duals, strict=True):
             if row.edge is not None:
                 slopes[bottoms.index(row.edge) :, row.client] += dual
         one = resolution(exact, 8 * tops[-1] * float(slopes[-1].sum() + 1), fine=True)

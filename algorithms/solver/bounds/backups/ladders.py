@@ -25,10 +25,10 @@ def multipliers(
 ) -> Multipliers:
     """The duals are on the scale of the step, and the slopes must bear them."""
     prices, savings = np.zeros(exact.clients), defaultdict[int, Floats](lambda: np.zeros(exact.facilities))
-    for row, dual in zip(rows, duals.tolist(), strict=False):
-        if dual > 0 and exact.needs[row.client] == 1:
+    for row, dual in zip(rows, duals.tolist(), strict=True):
+        if exact.needs[row.client] == 1:
             prices[row.client] += dual * row.price
-        elif dual > 0:
+        else:
             savings[row.client][row.sites] += dual * row.savings
     alive = case.alive
     ladders = {

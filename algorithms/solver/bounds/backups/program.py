@@ -1,5 +1,6 @@
 """An LP on the openness of the facilities, built again for each case from the rows that mattered to its parent."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from algorithms.control import Interrupted
-from algorithms.lp.engine import Engine
+from algorithms.lp.engine import Engine, run_highs
 from algorithms.model.matroids import LaminarMatroid
 from algorithms.solver.bounds.cases import Case, Floats, Indices
 from algorithms.solver.bounds.effort import Effort
+
+_TRIAL_STEPS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,15 @@ class Solution(NamedTuple):
     value: float
     openness: Floats
     others: Floats
+    rows: list[Row]
+    """Those with a dual."""
     duals: Floats
-    """Of the clients' rows."""
+    losses: Floats
+    """By facility, what the other choice adds to the value at least."""
+
+    @staticmethod
+    def empty(facilities: int, others: int) -> "Solution":
+        return Solution(0, np.zeros(facilities), np.zeros(others), [], np.zeros(0), np.zeros(facilities))
 
 
 class Limit(NamedTuple):
@@ -81,7 +91,7 @@ class Program:
         highs, count = self._engine.highs, len(self._costs)
         lower, upper = np.zeros(count), np.full(count, np.inf)
         upper[: self._sites], upper[case.alive], lower[case.opened] = 0, 1, 1
-        self._alive, self.rows = upper > 0, []
+        self._alive, self.rows, self._idle = upper > 0, [], np.zeros(0, int)
         highs.clearModel()
         highs.addVars(count, lower, upper)
         highs.changeColsCost(count, np.arange(count), self._costs)
@@ -91,8 +101,42 @@ class Program:
             highs.setBasis(start.basis)
         self._effort.work += 300 + count
 
+    def narrow(self, case: Case) -> None:
+        """Turn to a part of the case that was begun, keeping the rows and the basis."""
+        lower, upper = np.zeros(self._sites), np.zeros(self._sites)
+        upper[case.alive], lower[case.opened] = 1, 1
+        self._engine.highs.changeColsBounds(self._sites, np.arange(self._sites), lower, upper)
+        self._effort.work += 100 + self._sites
+
+    def forget(self, patience: int) -> None:
+        """Drop the rows that have been slack in more solves than this, once they are many."""
+        idle = self._idle > patience
+        if 4 * (count := int(idle.sum())) > len(self.rows):
+            self._engine.highs.deleteRows(count, np.flatnonzero(idle) + len(self._limits))
+            self.rows, self._idle = list(itertools.compress(self.rows, ~idle)), self._idle[~idle]
+
+    def tried(self, site: int, enough: float) -> Floats:
+        """Estimates of the value with this free facility closed, and with it open."""
+        highs, values = self._engine.highs, np.zeros(2)
+        highs.setOptionValue("simplex_iteration_limit", _TRIAL_STEPS)
+        highs.setOptionValue("objective_bound", enough)
+        for share in (0, 1):
+            highs.changeColBounds(site, share, share)
+            run_highs(highs)
+            values[share] = highs.getObjectiveValue()
+            self._count_work()
+        highs.changeColBounds(site, 0, 1)
+        highs.setOptionValue("objective_bound", np.inf)
+        return values
+
+    def _count_work(self) -> None:
+        highs = self._engine.highs
+        steps = 10 + highs.getInfoValue("simplex_iteration_count")[1]
+        self._effort.work += 100 + steps * (10 + highs.getNumNz() / 1000)
+
     def add(self, rows: Sequence[Row]) -> None:
         self.rows += rows
+        self._idle = np.append(self._idle, np.zeros(len(rows), int))
         self._append(
             Limit(
                 np.concatenate([row.sites, self._sites + np.array(list(row.others), np.intp)]),
@@ -118,13 +162,15 @@ class Program:
             solved = self._engine.run()
         except Interrupted:
             return None
-        steps = 10 + highs.getInfoValue("simplex_iteration_count")[1]
-        self._effort.work += 500 + steps * (20 + highs.getNumNz() / 300)
+        self._count_work()
         if not solved:
             return None
         found = highs.getSolution()
         values, duals = np.array(found.col_value), np.maximum(found.row_dual[len(self._limits) :], 0)
-        return Solution(highs.getObjectiveValue(), values[: self._sites].clip(0, 1), values[self._sites :], duals)
+        slack = np.array(found.row_value[len(self._limits) :]) > [row.price + 1e-6 for row in self.rows]
+        self._idle, rows = np.where(slack, self._idle + 1, 0), list(itertools.compress(self.rows, duals > 0))
+        openness, losses = values[: self._sites].clip(0, 1), np.abs(found.col_dual[: self._sites])
+        return Solution(highs.getObjectiveValue(), openness, values[self._sites :], rows, duals[duals > 0], losses)
 
     def start(self) -> Start:
         """The rows that are tight, and the basis."""
