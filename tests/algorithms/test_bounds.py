@@ -1,7 +1,6 @@
 import dataclasses
 import itertools
 import math
-import random
 
 import numpy as np
 import pytest
@@ -10,17 +9,27 @@ from hypothesis import strategies as st
 
 from algorithms import evaluation, solver
 from algorithms.control import Control
-from algorithms.model.bound import CostSplit, Enumeration, Lagrangian
+from algorithms.model.bound import CostSplit, Enumeration, Lagrangian, Leaf
 from algorithms.model.geometry import Distances
+from algorithms.model.instance import Problem
 from algorithms.model.numbers import ZERO, Q
+from algorithms.model.study import Study, Tier
 from algorithms.solver.bounds import prove
 from algorithms.solver.bounds.bands import _projected
 from algorithms.solver.bounds.exact import Exact
 from algorithms.solver.bounds.scaled import Curve
 from algorithms.solver.bounds.tree import is_small
-from okverify.formats import from_document, load
-from tests.support import brute
-from tests.support.bounds import MAGNITUDES, OBJECTIVES, PROBLEMS, objections, random_instance, unaided_proof
+from okverify.formats import load
+from tests.support import brute, studies
+from tests.support.bounds import (
+    MAGNITUDES,
+    OBJECTIVES,
+    PROBLEMS,
+    objections,
+    random_instance,
+    scattered,
+    unaided_proof,
+)
 from tests.support.builders import on_a_line
 from tests.support.clocks import Countdown
 
@@ -31,12 +40,6 @@ def solved(instance, gap=ZERO):
     result = solver.solve(instance, solver.Stages(), seed=0, gap=gap, control=Control())
     assert not objections(instance, result.open, result.bound)
     return evaluation.cost(instance, result.open), result.bound
-
-
-def scattered(points, **keys):
-    draw = random.Random(points)
-    places = [{"id": str(index), "at": [draw.randrange(1000), draw.randrange(1000)]} for index in range(points)]
-    return from_document({"facilities": places, "clients": places, **keys})
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -69,7 +72,7 @@ def test_the_bound_is_valid_whenever_time_runs_out(seed, problem, objective, que
     opened, bound = unaided_proof(instance, control=control)
     assert bound.value <= brute.optimum(instance)
     assert not objections(instance, opened, bound)
-    assert control.left > -12
+    assert control.looks > -12
 
 
 @settings(max_examples=25)
@@ -107,6 +110,35 @@ def test_relaxations_settle_what_is_too_large_to_enumerate(keys):
     assert bound.value == cost
     assert len(bound.proof) < 300 and any(isinstance(step, Lagrangian) for step in bound.proof)
     assert any(isinstance(step, CostSplit) for step in bound.proof) == ("objective" in keys)
+
+
+@pytest.mark.parametrize(("objective", "gap"), [("center", ZERO), ("top:4", Q(1, 20))])
+def test_ladders_bound_backups_that_are_too_large_to_enumerate(objective, gap):
+    cost, bound = solved(scattered(30, k=8, redundancy=2, objective=objective, round="nearest"), gap)
+    assert bound.value >= (1 - gap) * cost
+    assert len(bound.proof) < 300 and any(isinstance(step, Lagrangian) and step.ladders for step in bound.proof)
+
+
+@pytest.mark.parametrize("magnitude", ["small", "even", "wide"])
+def test_halving_the_threshold_reaches_the_optimum(magnitude):
+    tiers = (Tier(Q(7, 2), Q(2)),)
+    for seed in range(6):
+        instance = random_instance(seed, "robust", "top", magnitude, sites=7, clients=10)
+        if seed % 2:
+            demands = tuple(Q(each % 4, 2) for each in range(seed, seed + 10))
+            study = Study(demands=demands, allowance=Q(seed - 1, 3), tiers=tiers, existing=(seed,))
+            instance = dataclasses.replace(instance, problem=Problem.GENERAL, general=study, weights=(), k=3)
+        opened, bound = unaided_proof(dataclasses.replace(instance, as_large=True))
+        assert bound.value == min(studies.solutions(instance).values())
+        assert not objections(instance, opened, bound)
+
+
+@pytest.mark.parametrize("outliers", [0, 8])
+def test_halving_the_threshold_bounds_top_l_closely_with_no_split_on_a_facility(outliers):
+    instance = scattered(150, k=6, outliers=outliers, objective="top:20")
+    cost, bound = solved(dataclasses.replace(instance, as_large=True), gap=Q(3, 100))
+    assert bound.value >= Q(97, 100) * cost
+    assert {type(step) for step in bound.proof} == {CostSplit, Lagrangian, Leaf}
 
 
 def test_distances_beyond_machine_integers_are_bounded_as_well_as_small_ones():
@@ -150,3 +182,8 @@ def test_projection_finds_the_nearest_point_of_the_permutohedron():
 def test_published_optima_are_proven(data, name, objective, optimum):
     cost, bound = solved(load(data / "orlib" / f"{name}.txt", objective=objective))
     assert cost == bound.value == optimum
+
+
+def test_a_center_with_backups_is_proven(data):
+    cost, bound = solved(load(data / "orlib" / "pmed4.txt", objective="center", redundancy=2))
+    assert cost == bound.value == 163

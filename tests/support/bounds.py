@@ -17,6 +17,12 @@ OBJECTIVES = ("median", "center", "top", "centdian", "falling")
 MAGNITUDES = ("small", "even", "wide", "near-limit", "offset", "beyond")
 
 
+def scattered(points, redundancy=None, **keys):
+    draw = random.Random(points)
+    places = [{"id": str(index), "at": [draw.randrange(1000), draw.randrange(1000)]} for index in range(points)]
+    return from_document({"facilities": places, "clients": places, **keys}, redundancy=redundancy)
+
+
 def random_instance(seed, problem, objective, magnitude="small", sites=8, clients=12):
     draw = random.Random(seed)
     distance = {
@@ -74,4 +80,6 @@ def objections(instance, opened, bound):
     auditor.feed(bound)
     auditor.feed(evaluation.answer(instance, opened))
     verdicts = [verdict for verdict in auditor.verdicts() if verdict.id.startswith("bound.")]
-    return {verdict.id for verdict in verdicts if verdict.status != "holds"}
+    # A study's claim that there is no solution sees nothing beside an answer.
+    wanted = {"bound.infeasible": ("skipped", "vacuous")}
+    return {verdict.id for verdict in verdicts if verdict.status not in wanted.get(verdict.id, ("holds",))}

@@ -9,8 +9,10 @@ from algorithms.model.bound import AnyStep, Bound, Enumeration, Infeasible, Leaf
 from algorithms.model.errors import OutOfTimeError
 from algorithms.model.instance import Instance
 from algorithms.model.numbers import ZERO, Q
+from algorithms.solver import large
 from algorithms.solver.bounds.ascent import Ascent
 from algorithms.solver.bounds.backups import MOST_NEEDED, Hinges, Start
+from algorithms.solver.bounds.constraints import Cardinality
 from algorithms.solver.bounds.covering import Cover
 from algorithms.solver.bounds.effort import Effort
 from algorithms.solver.bounds.exact import Exact
@@ -57,6 +59,9 @@ def _default_work(exact: Exact) -> float:
     """Hundredths of a second on tiny instances, a second on small ones, and some hundred steps on the largest."""
     entries = exact.levels.size
     level = exact.phi.piece(exact.outliers) == exact.phi.piece(exact.total)
+    if Hinges.suit(exact):
+        # The first few cases give most of this bound, and each is a large LP.
+        return min(200 * entries, 1e6 + 0.8 * entries)
     return min(200 * entries, (1 if level else 2) * min(1e6 + 2 * entries, 4e6 + (0.3 if level else 0.6) * entries))
 
 
@@ -75,12 +80,26 @@ def _refutation(effort: Effort) -> list[AnyStep]:
     return [] if effort.found else tree.proof()[1]
 
 
+def _is_large_top(exact: Exact) -> bool:
+    """Whether the objective is `top:L` under a plain k, and the instance repays loading compiled loops."""
+    slopes = exact.phi.slopes[bool(exact.outliers) :]
+    top = len(slopes) == 2 and not slopes[1] and exact.phi.breaks[-1] - exact.outliers >= exact.mean
+    plain = type(exact.constraint) is Cardinality and exact.opening is None and exact.most_needed == 1
+    sizable = exact.levels.size >= large.LEAST_PAIRS or exact.instance.as_large
+    return top and plain and sizable and exact.all_usable and exact.dearest < 2**50
+
+
 def _branch(effort: Effort, gap: Q) -> tuple[float, list[AnyStep]]:
     effort.control.report("bounding")
     case, opening = effort.exact.root, list[AnyStep]()
     tree: Tree[Any]
     if Hinges.suit(effort.exact):
         tree = Tree(effort, Hinges(effort, gap), case, Start())
+    elif _is_large_top(effort.exact):
+        from algorithms.solver.bounds.tops import Thresholds
+
+        thresholds = Thresholds(effort, gap)
+        tree = Tree(effort, thresholds, case, thresholds.start())
     else:
         ascent = Ascent(effort, gap)
         if ascent.cliff:
