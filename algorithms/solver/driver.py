@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 Search: TypeAlias = "Searcher | Engine"
 
+_TRIAL_WORK = 1e6
+"""A second or two, in the unit of the bound for small instances. Then an engine is worth its loading time."""
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -47,11 +50,24 @@ def _proved(
     owner = getattr(improve, "__self__", None)
     own = hasattr(owner, "prove") and getattr(owner, "instance", None) is instance
     engine = owner if own else large.engine_for(instance, 0, control)
-    if engine is None:
+    if engine is not None:
+        engine.offer(incumbent)
+        bound = engine.prove(gap)
+        return engine.best, bound
+    if gap is None or not large.may_take_over(instance, len(incumbent)):
         return bounds.prove(instance, incumbent, improve, gap=gap, control=control)
-    engine.offer(incumbent)
-    bound = engine.prove(gap)
-    return engine.best, bound
+    opened, first = bounds.prove(instance, incumbent, improve, gap=gap, control=control, most_work=_TRIAL_WORK)
+    if (
+        isinstance(first, Infeasible)
+        or control.expired()
+        or first.value >= (1 - gap) * evaluation.cost(instance, opened)
+    ):
+        return opened, first
+    engine = large.sums_engine(instance, 0, control)
+    engine.offer(opened)
+    second = engine.prove(gap)
+    assert isinstance(second, Bound), "there is a solution"
+    return engine.best, max(second, first, key=lambda each: each.value)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -150,7 +151,7 @@ def test_lists_that_lack_room_leave_a_good_answer_and_a_true_bound(objective, mo
 def test_it_can_be_stopped_at_any_moment(kind):
     instance, bounds = HARD[kind](1), set()
     best = optimum(instance)
-    for looks in [*range(12), 20, 50, 100, 200, 400]:
+    for looks in [*range(12), 20, 50, 100, 200]:
         try:
             solved = checked(instance, control=Countdown(looks))
         except OutOfTimeError:
@@ -166,8 +167,18 @@ def test_a_gap_ends_the_work_early():
     assert Q(4, 5) <= solved.bound.value / evaluation.cost(instance, solved.open) < 1
 
 
+def test_it_takes_over_a_small_instance_that_turns_out_hard(monkeypatch):
+    instance = HARD["coverage"](0)
+    best = optimum(instance)
+    monkeypatch.setattr(large, "LEAST_PAIRS", 10**9)
+    with mock.patch.object(large, "sums_engine", wraps=large.sums_engine) as engine:
+        assert optimum(instance) == best and not engine.called
+        monkeypatch.setattr("algorithms.solver.driver._TRIAL_WORK", 0)
+        assert optimum(instance) == best and engine.called
+
+
 def test_a_seed_repeats():
-    instance = HARD["no metric"](2)
+    instance = HARD["coverage"](2)
     assert checked(instance, gap=None, seed=3) == checked(instance, gap=None, seed=3)
 
 

@@ -27,8 +27,9 @@ def prove(
     *,
     gap: Q | None,
     control: Control,
+    most_work: float = math.inf,
 ) -> tuple[tuple[int, ...], Bound | Infeasible]:
-    """The best answer known at the end, and a bound within `gap` of it unless time runs out.
+    """The best answer known at the end, and a bound within `gap` of it unless time or `most_work` runs out.
 
     Without a gap, a fixed amount of work is done. `improve` searches from the facilities it is given, or harder if
     given none, and returns the best that it knows. Neither that nor the incumbent need be feasible in a general study.
@@ -45,7 +46,7 @@ def prove(
     if not effort.found:
         return effort.best, Infeasible(tuple(steps))
     if not steps:
-        effort.budget = effort.work + _default_work(exact) if gap is None else math.inf
+        effort.budget = effort.work + (_default_work(exact) if gap is None else most_work)
         if effort.cost == 0 or control.expired():
             value, steps = 0, [Leaf(ZERO)]
         elif exact.is_center and exact.most_needed <= MOST_NEEDED:

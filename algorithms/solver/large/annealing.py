@@ -55,6 +55,7 @@ class Annealing:
         positions[self._order] = np.arange(len(ranked))
         self._sites = _Sites(goal.opening, np.append(-goal.opening, 0), positions)
         self._stuck = not len(ranked) or (goal.k is not None and count in (0, len(ranked)))
+        effort.control.check()
         self._run(0, 0, placed=0)
         effort.work += 4 * neighbours.pairs + 20 * len(caps)
 

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 0.01
 _HEAVIEST = 0.9
 _WINDOWS = (48, 160, 512)
 """How many sites, which lie near one another, are eliminated together. Few make short cuts, and many find more."""
-_PASSES = 3
+_PASSES, _WHOLE_PASSES = 2, 2
 _NOISE, _SITE_WEIGHT = 0.03, 0.002
 """Light rows are eliminated first. These vary that order between passes, and favour short rows."""
 _MOST_ROWS = 60
@@ -48,7 +48,9 @@ def violated(neighbours: Neighbours, openness: Floats, present: Cuts, effort: Ef
     rows = Lists(pointers[:-1], pointers[1:], table.indices.astype(np.uint32), weights)
 
     found: dict[bytes, tuple[float, Indices]] = {}
-    for width in _WINDOWS * _PASSES:
+    # A window that holds every site has but one place, and no wider one finds more.
+    narrow = [width for width in _WINDOWS if width < len(order)]
+    for width in narrow * _PASSES + [len(order)] * _WHOLE_PASSES * (len(narrow) < len(_WINDOWS)):
         shift = int(effort.random.integers(width)) if width < len(order) else 0
         windows = (lowest + shift) // width
         inside = np.flatnonzero((windows == (highest + shift) // width) & (weights < _HEAVIEST))

@@ -161,6 +161,8 @@ class Relaxation:
         )
         primal, dual = np.tile(self._shares, (7, 1)), np.tile(np.append(radii, self._multipliers), (3, 1))
         matrix, least = self.inequalities.matrix, self.inequalities.least
+        # The first call of a kernel may have to compile it.
+        self._effort.control.check()
         saddle.iterate(blocks, matrix, least, goal.opening, steps, primal, dual, self.threshold, count)
         self._effort.work += count * (2 * pairs + 8 * len(owners) + 6 * len(moving) + len(matrix.members)) + size
 

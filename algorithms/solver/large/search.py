@@ -46,6 +46,7 @@ class Search:
         root = self._engine.root
         vacancies, free = self._goal.vacancies(root), self._effort.random.permutation(root.free)
         count = vacancies if vacancies >= 0 else math.isqrt(len(free))
+        self._engine.offer(free[:count].tolist())
         self._descend(free[: 100 + count * (_SAMPLED if vacancies >= 0 else 2 * _SAMPLED)], count)
 
     def close_in(self) -> None:
@@ -106,6 +107,7 @@ class Search:
         return relaxation.neighbours.within(Case(case.opened, np.sort(ranked))), ranked, count
 
     def _descend(self, ranked: Indices, count: int) -> None:
+        self._effort.control.check()
         case = Case(self._engine.root.opened, np.sort(ranked))
         self._improve(listed(self._goal, case, _SAMPLED / (count + len(case.opened) or 1), self._effort), ranked, count)
 

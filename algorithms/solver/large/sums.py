@@ -39,7 +39,6 @@ class Sums(Engine):
         if given := self.instance.reference.open if self.instance.reference else self.instance.plan:
             self.offer(given)
         with contextlib.suppress(Interrupted):
-            self.control.check()
             self._search.start()
         return self.best
 

@@ -1,5 +1,6 @@
 """Branch and cut, lowest case first."""
 
+import contextlib
 import heapq
 import itertools
 import math
@@ -9,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from algorithms.control import Interrupted
-from algorithms.distances.rulers import Indices
+from algorithms.distances.rulers import Floats, Indices
 from algorithms.model.bound import Enumeration, FacilitySplit
 from algorithms.solver.bounds.cases import Case
 from algorithms.solver.large import parity
@@ -20,9 +21,10 @@ from algorithms.solver.large.relaxation import Point, Relaxation
 from algorithms.solver.large.steps import Steps
 
 _ROOT_PATIENCE, _CUT_PATIENCE, _CASE_PATIENCE = 30, 10, 8
-_ROOT_SPAN, _ROOT_TAIL = 5, 0.03
-"""Cutting ends when so many rounds have closed less than this share of the gap."""
-_CASE_SPAN, _CASE_TAIL = 1, 0.3
+"""See `Relaxation.climb`: at first, between rounds of cuts, and below the root."""
+_ROOT_SPAN, _CASE_SPAN = 3, 1
+_SPLIT_WORTH, _LEAST_TAIL, _MOST_TAIL = 40, 0.02, 0.35
+"""Cutting ends when a span of rounds has closed less of the gap than a split might: this over the fractional sites."""
 
 
 class Aim(Protocol):
@@ -77,25 +79,11 @@ class Tree:
         aim, effort, values = self._aim, self._effort, list[float]()
         while True:
             relaxation = Relaxation(neighbours, start, effort)
-            try:
-                relaxation.climb(
-                    aim.target(),
-                    _CASE_PATIENCE if depth else _CUT_PATIENCE if values else _ROOT_PATIENCE,
-                    not depth and not values,
-                )
-                aim.inspire(relaxation)
-                if not values and not depth:
-                    relaxation.climb(aim.target(), _ROOT_PATIENCE)
-            except Interrupted:
-                pass
+            with contextlib.suppress(Interrupted):
+                self._climb(relaxation, depth, cold=not depth and not values)
             values.append(relaxation.best.value)
             gap, start = aim.target() - values[-1], relaxation.point()
-            span = _CASE_SPAN if depth else _ROOT_SPAN
-            last = (
-                gap < 0
-                or effort.spent()
-                or (len(values) > span and values[-1] - values[-1 - span] < (_CASE_TAIL if depth else _ROOT_TAIL) * gap)
-            )
+            last = gap < 0 or effort.spent() or _stalled(values, gap, relaxation.openness, depth)
             if not last:
                 cuts = parity.violated(neighbours, relaxation.openness, start.cuts, effort)
                 start, last = replace(start, cuts=start.cuts + cuts), not len(cuts.sizes) and relaxation.settled
@@ -109,6 +97,14 @@ class Tree:
                 if last and (effort.spent() or not shrunk):
                     relaxation.neighbours, relaxation.case = neighbours, case
                     return relaxation
+
+    def _climb(self, relaxation: Relaxation, depth: int, *, cold: bool) -> None:
+        aim = self._aim
+        relaxation.climb(aim.target(), _ROOT_PATIENCE if cold else _CASE_PATIENCE if depth else _CUT_PATIENCE, cold)
+        if not self._effort.control.expired():
+            aim.inspire(relaxation)
+        if cold:
+            relaxation.climb(aim.target(), _ROOT_PATIENCE)
 
     def _staged(self, node: Node, relaxation: Relaxation) -> Case:
         """Note what the prices prove, and decide the sites whose other choice they rule out."""
@@ -144,3 +140,9 @@ class Tree:
         openness = relaxation.openness[free]
         score = openness**1.3 * (1 - openness) * relaxation.loads[free]
         return int(free[(score + 1e-9 * openness).argmax()])
+
+
+def _stalled(values: list[float], gap: float, openness: Floats, depth: int) -> bool:
+    span, fractional = _CASE_SPAN if depth else _ROOT_SPAN, int((abs(openness - 0.5) < 0.49).sum())
+    tail = _MOST_TAIL if depth else min(_MOST_TAIL, max(_LEAST_TAIL, _SPLIT_WORTH / (1 + fractional)))
+    return len(values) > span and values[-1] - values[-1 - span] < tail * gap
