@@ -7,6 +7,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
 demo: $(VENV)/.installed
 	$(BIN)/okverify run examples/villages.csv -k 4 --outliers 3 --objective top:10 --round up:2
+	@echo; echo "This skipped the checks that need Coq. \`make formal\` runs them: see docs/formal.md."
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -q

@@ -28,7 +28,7 @@ class LastPoint:
     unit_distance: dict[int, int | None]
     """For each full client, the least distance within which a unit of volume is open."""
     charges: dict[int, Q]
-    """What Lemma 21's proof has each client pay. Their sum is the value of y' that Theorems 22 and 25 start from."""
+    """What Lemma 21's proof has each client pay. Theorems 22 and 25 add to their sum: erratum last-step-baseline."""
 
     @property
     def value(self) -> Q:

@@ -33,6 +33,14 @@ def test_a_named_obligation_is_explained():
     )
 
 
+def test_a_former_id_still_selects_its_obligation():
+    from checkers.proofs import obligations
+
+    renamed = next(each for each in obligations() if each.former_id)
+    (entry,) = okverify("prove", renamed.former_id, "--json", "--no-cvc5").json["obligations"]
+    assert entry["id"] == renamed.id != renamed.former_id
+
+
 def test_the_listing_shows_a_failure_in_full_and_exits_1(monkeypatch):
     from checkers import proofs
 
