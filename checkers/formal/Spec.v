@@ -136,6 +136,25 @@ Record is_rank_function (rank : list nat -> nat) : Prop := {
   rank_submodular : forall set other, (rank (set ++ other) + rank (common set other) <= rank set + rank other)%nat;
 }.
 
+(** Nested quotas: the uniform, partition and laminar matroids. *)
+Inductive quotas := Nothing | Site (facility : nat) | Both (one other : quotas) | AtMost (most : nat) (within : quotas).
+
+Fixpoint sites_of (nest : quotas) : list nat :=
+  match nest with
+  | Nothing => []
+  | Site facility => [facility]
+  | Both one other => sites_of one ++ sites_of other
+  | AtMost _ within => sites_of within
+  end.
+
+Fixpoint quota_rank (nest : quotas) (set : list nat) : nat :=
+  match nest with
+  | Nothing => 0
+  | Site facility => if member facility set then 1 else 0
+  | Both one other => quota_rank one set + quota_rank other set
+  | AtMost most within => Nat.min most (quota_rank within set)
+  end.
+
 Record solution := { opened : list nat; served : list nat }.
 
 (** The first of the sites that are nearest to a place, and the distance d(p, S) to it. *)
@@ -201,7 +220,7 @@ Section Problem.
 
   (** ** Instances and solutions *)
 
-  (** The one thing about an instance that no test of a run can show. *)
+  (** The one thing about an instance that no test of a run can show. For nested quotas it is a theorem. *)
   Definition has_lawful_rank : Prop :=
     match restriction given with Matroid rank => is_rank_function rank | _ => True end.
 

@@ -7,7 +7,7 @@
 
 From Coq Require Import QArith List.
 From Okverify Require Import Spec.
-From Okverify Require Sparse.Statements Loop.Statements Loop.Tie FaultTolerant.Statements.
+From Okverify Require Sparse.Quotas Sparse.Statements Loop.Statements Loop.Tie FaultTolerant.Statements.
 From Okverify Require Beyond.Termination Beyond.ThriftyRatio Beyond.Distribution Beyond.Guesses.
 
 Module IterativeTheorems.
@@ -385,7 +385,7 @@ Proof. apply ThriftyRatio.thrifty_ratio_by_value. Qed.
     whatever its last three arguments, which hold the evidence. *)
 
 (** Theorem 5. The tie, for all three problems: a run that the extracted checker accepts follows all the rules, and is
-    within the ratio that it states. That a matroid's rank function is one is not tested. *)
+    within the ratio that it states. That a matroid's rank function is one is assumed here. *)
 Theorem accepted_runs_are_within_their_ratio given this output stated_ratio shares duals records :
   has_lawful_rank given ->
   Deciding.accepts (Loop.Tie.all_rules given this output stated_ratio shares duals records) = true ->
@@ -393,6 +393,11 @@ Theorem accepted_runs_are_within_their_ratio given this output stated_ratio shar
   scale this == paper_scale given /\ stated_ratio == paper_ratio given /\
   feasible given output /\ cost given output <= stated_ratio * cost given (reference this).
 Proof. apply Loop.Tie.all_rules_sound. Qed.
+
+(** Theorem 6. For nested quotas in which no facility stands twice, that assumption holds. *)
+Theorem nested_quotas_are_a_matroid given nest :
+  restriction given = Matroid (quota_rank nest) -> NoDup (sites_of nest) -> has_lawful_rank given.
+Proof. unfold has_lawful_rank. intros ->. apply Quotas.quota_rank_is_lawful. Qed.
 
 (** Theorem 22. The tie for a given start, which need not be optimal: an accepted run follows the rounding's rules. *)
 Theorem accepted_starts_follow_the_last_step given this output stated_ratio shares records :

@@ -1,6 +1,7 @@
 """The records of the robust, matroid and knapsack problems up to the first LP, as the fields of Spec.v.
 
-A wrong hint here can only make the extracted checker reject. A matroid's ranks are the exception: they are trusted.
+A wrong hint here can only make the extracted checker reject. The instance is trusted, and so are the ranks of a
+matroid that is not made of nested quotas.
 """
 
 from collections import defaultdict
@@ -19,6 +20,7 @@ from algorithms.model.iterative import (
     Relaxation,
     Share,
 )
+from algorithms.model.matroids import Group, LaminarMatroid, UniformMatroid
 from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.records import Record, Reference, Rounding
 from checkers import constants
@@ -94,6 +96,8 @@ def _instance(instance: Instance, metric: Metric, records: Sequence[Record]) -> 
         restriction = {"most": instance.k}
     elif instance.problem is Problem.KNAPSACK:
         restriction = {"price": instance.costs, "budget": instance.budget}
+    elif isinstance(instance.matroid, UniformMatroid | LaminarMatroid | None):
+        restriction = {"quotas": _quotas(instance, instance.matroid)}
     else:
         rank, asked = rank_function(instance), set(map(frozenset, _named_sets(records)))
         restriction = {"ranks": sorted([sorted(each), rank(each)] for each in asked)}
@@ -107,6 +111,25 @@ def _instance(instance: Instance, metric: Metric, records: Sequence[Record]) -> 
         "delta": given.delta,
         "tau": given.tau,
     }
+
+
+def _quotas(instance: Instance, matroid: UniformMatroid | LaminarMatroid | None) -> Tree:
+    """Each group holds the groups just inside it, and the facilities that are in none of those."""
+    everyone = frozenset(range(len(instance.facilities)))
+    groups = [Group(everyone, len(everyone) if instance.k is None else instance.k)]
+    if matroid is not None:
+        groups += matroid.groups if isinstance(matroid, LaminarMatroid) else [Group(everyone, matroid.rank)]
+    outermost: list[tuple[frozenset[int], Tree]] = []
+    for group in sorted(groups, key=lambda group: len(group.members)):
+        inner = [each for each in outermost if each[0] <= group.members]
+        sites = group.members.difference(*(members for members, _ in inner))
+        tree = {
+            "limit": min(group.limit, len(group.members)),
+            "sites": sorted(sites),
+            "groups": [tree for _, tree in inner],
+        }
+        outermost = [*(each for each in outermost if not each[0] <= group.members), (group.members, tree)]
+    return outermost[-1][1]
 
 
 def _named_sets(records: Iterable[Record]) -> Iterator[tuple[int, ...]]:

@@ -13,7 +13,7 @@ from algorithms.model.instance import Parameters, Problem
 from algorithms.model.iterative import Completion, Iteration, Levels, Radii, Reduction, Splitting
 from algorithms.model.matroids import Group, LaminarMatroid
 from algorithms.model.numbers import Q, text
-from algorithms.model.records import Rounding
+from algorithms.model.records import Reference, Rounding
 from checkers import constants
 from okverify.evidence.campaigns import probe
 from okverify.evidence.campaigns.sampling import independent
@@ -130,6 +130,17 @@ def faulty_runs(mutant):
 def test_each_seeded_fault_is_refuted_and_only_where_python_objects(mutant):
     refuted = (pair for pair in faulty_runs(mutant) if opinion(*pair).status == "refuted")
     assert check(*next(refuted)).violated
+
+
+def test_nested_quotas_are_ranked_in_coq():
+    groups = [(["f0", "f1"], 1), (["f0", "f1", "f2"], 2), (["f0", "f1", "f2"], 10**12), (["f3"], 0)]
+    matroid = {"kind": "laminar", "groups": [{"members": members, "limit": limit} for members, limit in groups]}
+    instance = on_a_line(range(0, 50, 10), range(0, 50, 10), matroid=matroid)
+    records = stage_records(instance)
+    assert opinion(instance, records).status == "confirmed"
+    for beyond in (0, 1, 4), (0, 3, 4):
+        assert "solution.reference" in opinion(instance, tampered(records, Reference, open=beyond)).detail
+    assert "solution.reference" in opinion(dataclasses.replace(instance, k=2), records).detail
 
 
 def test_records_that_do_not_fit_are_refuted_with_the_cause():

@@ -13,7 +13,17 @@ let metric input =
     client_place = field "client_place" (table count) input;
   }
 
-(* A matroid comes as the ranks of the sets that the run names. If a rule asks for another, there is no answer. *)
+let rec quotas input =
+  let both one other = Sparse.Both (one, other) in
+  let sites = field "sites" (list (fun site -> Sparse.Site (count site))) input in
+  let parts = sites @ field "groups" (list quotas) input in
+  Sparse.AtMost (field "limit" count input, List.fold_right both parts Sparse.Nothing)
+
+let nested_rank input =
+  let nest = quotas input in
+  if distinct (Sparse.sites_of nest) then Sparse.quota_rank nest else raise (Malformed "the groups are not nested")
+
+(* Any other matroid comes as the ranks of the sets that the run names. If a rule asks for another, there is no answer. *)
 let rank_table input =
   let known = Hashtbl.of_seq (Array.to_seq (array (pair (list count) count) input)) in
   fun set ->
@@ -22,10 +32,10 @@ let rank_table input =
     | None -> raise (Malformed "the rank of a set is missing")
 
 let restriction input =
-  match (optional "most" count input, optional "ranks" rank_table input) with
-  | Some most, _ -> Sparse.Count most
-  | None, Some rank -> Sparse.Matroid rank
-  | None, None -> Sparse.Budget (field "price" (table rational) input, field "budget" rational input)
+  match (optional "most" count input, optional "quotas" nested_rank input, optional "ranks" rank_table input) with
+  | Some most, _, _ -> Sparse.Count most
+  | _, Some rank, _ | _, _, Some rank -> Sparse.Matroid rank
+  | None, None, None -> Sparse.Budget (field "price" (table rational) input, field "budget" rational input)
 
 let instance input =
   {
