@@ -63,7 +63,7 @@ def _proved(
         or first.value >= (1 - gap) * evaluation.cost(instance, opened)
     ):
         return opened, first
-    engine = large.sums_engine(instance, 0, control)
+    engine = large.suited_engine(instance, 0, control)
     engine.offer(opened)
     second = engine.prove(gap)
     assert isinstance(second, Bound), "there is a solution"

@@ -26,27 +26,45 @@ def engine_for(instance: Instance, seed: int, control: Control) -> "Engine | Non
     least = LEAST_PAIRS if instance.study.radius is None else min(LEAST_PAIRS, _LEAST_COVERING_PAIRS)
     if len(instance.clients) * len(instance.facilities) < least and not instance.as_large:
         return None
-    return sums_engine(instance, seed, control) if _is_sum(instance) else None
+    return suited_engine(instance, seed, control) if _is_sum(instance) or _is_covering(instance) else None
 
 
-def sums_engine(instance: Instance, seed: int, control: Control) -> "Engine":
-    from algorithms.solver.large.sums import Sums
+def suited_engine(instance: Instance, seed: int, control: Control) -> "Engine":
+    """For an instance that some engine knows."""
+    if _is_sum(instance):
+        from algorithms.solver.large.sums import Sums
 
-    return Sums(instance, seed, control)
+        return Sums(instance, seed, control)
+    from algorithms.solver.large.covering.engine import Covers
+
+    return Covers(instance, seed, control)
 
 
 def may_take_over(instance: Instance, opened: int) -> bool:
-    """Whether `sums_engine` is likely to do better on a small instance that has turned out hard."""
-    return (opened >= _LEAST_OPEN or instance.study.radius is not None) and _is_sum(instance)
+    """Whether `suited_engine` is likely to do better on a small instance that has turned out hard."""
+    if _is_sum(instance):
+        return opened >= _LEAST_OPEN or instance.study.radius is not None
+    return _is_covering(instance)
 
 
 def _is_sum(instance: Instance) -> bool:
+    terms = _plain_terms(instance)
+    return terms is not None and len(terms.phi.slopes) == 1 and terms.phi.slopes[0] > 0 and _suits_floats(terms)
+
+
+def _is_covering(instance: Instance) -> bool:
+    terms = _plain_terms(instance)
+    return terms is not None and (terms.is_center or instance.study.fewest) and ceiling(instance.distances) < 2**61
+
+
+def _plain_terms(instance: Instance) -> Terms | None:
+    """None if the instance has a part that no engine knows."""
     if instance.matroid or instance.budget is not None or instance.study.allowance:
-        return False
+        return None
     if instance.k is not None and len(instance.study.existing) > instance.k:
-        return False
+        return None
     terms = Terms(instance)
-    return terms.most_needed == len(terms.phi.slopes) == 1 and terms.phi.slopes[0] > 0 and _suits_floats(terms)
+    return terms if terms.most_needed == 1 else None
 
 
 def _suits_floats(terms: Terms) -> bool:

@@ -40,7 +40,7 @@ def priced(terms: Terms, opened: Iterable[int]) -> Plan:
         unreached = np.ones(terms.clients, bool)
     if unreached.any() and not terms.most_unreached:
         return Plan(sites, math.inf, nearest, lengths)
-    if instance.study.longest:
+    if terms.is_center:
         total = terms.phi.values[-1] * int(lengths.max())
     else:
         levels = unreached.astype(np.int64) if terms.flat else lengths
