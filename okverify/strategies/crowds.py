@@ -23,11 +23,12 @@ def crowds(draw: st.DrawFn, max_clients: int) -> Document:
 def uneven_crowds(draw: st.DrawFn, max_clients: int) -> Document:
     """The first three of a crowd use up its large radii. The next is a little nearer, so the LP wants it.
 
-    Its radius comes from a site that stays closed, and reaches the open one only when stretched by 1 + 3 delta / 4.
+    Its radius comes from a site that stays closed, and reaches the open one only when stretched by 1 + 3 delta / 4,
+    or by nearly that much.
     """
     far = 10 * draw(st.integers(10, 30))
     nearer = [far - 1] * draw(st.integers(1, min(4, max_clients - 3)))
-    line = on_a_line([0, far + far * draw(st.integers(66, 78)) // 100], [far] * 3 + nearer)
+    line = on_a_line([0, far + far * draw(st.integers(62, 70)) // 100], [far] * 3 + nearer)
     return serving(line, 1, k=1) | {"reference": {"open": ["f0"]}}
 
 

@@ -14,7 +14,7 @@ from okverify.formats import from_document
 from okverify.strategies import crowds, gadgets, studies
 from okverify.strategies.constraints import constrained
 from okverify.strategies.fractional import starts
-from okverify.strategies.geometry import Document, Size, metrics, non_metrics
+from okverify.strategies.geometry import Document, Size, far_clusters, metrics, non_metrics, on_a_line
 from okverify.strategies.objectives import (
     FINE_EPSILONS,
     falling_weights,
@@ -81,6 +81,21 @@ def _large(draw: st.DrawFn, scope: _Scope) -> Document:
 
 def _fine_grid(draw: st.DrawFn, scope: _Scope) -> Document:
     document = _assembled(draw, scope, {"epsilon": draw(FINE_EPSILONS)}, scope.metrics(1, 6))
+    return document | {"objective": draw(falling_weights(len(document["objective"])))}
+
+
+def _long_numbers(draw: st.DrawFn, scope: _Scope) -> Document:
+    size = Size(min(5, scope.sites), scope.sites, min(6, scope.clients), min(10, scope.clients))
+    return _assembled(draw, scope, {}, far_clusters(size)) | _LARGE
+
+
+def _borderline(draw: st.DrawFn, scope: _Scope) -> Document:
+    """A cost of just eps / n times the largest, where the guesses pass from 0 to the grid."""
+    count, parts = draw(st.integers(2, min(6, scope.clients))), draw(st.sampled_from((10, 2, 1, 64)))
+    least = draw(st.integers(1, 9))
+    others = [least * draw(st.integers(1, min(99, count * parts))) for _ in range(count - 2)]
+    line = on_a_line([0], [least, least * count * parts, *others])
+    document = _assembled(draw, scope, {"epsilon": f"1/{parts}"}, st.just(line))
     return document | {"objective": draw(falling_weights(len(document["objective"])))}
 
 
@@ -168,9 +183,11 @@ _FAMILIES = (
     _Family("non-metric", _non_metric, (1, 1, 1, 1, 0), 2, 2),
     _Family("headline", _headline, (1, 1, 1, 1, 0)),
     _Family("fine-grid", _fine_grid, (1, 3, 1, 2, 0)),
+    _Family("borderline", _borderline, (0, 1, 0, 1, 0), 1, 2),
+    _Family("long-numbers", _long_numbers, (2, 2, 1, 1, 0)),
     _Family("large", _large, (2, 3, 3, 2, 0)),
     _Family(ENUMERATED, lambda draw, scope: draw(few_guesses(*scope, MOST_TRIED)), (1, 1, 1, 1, 0)),
-    _Family(LISTED, lambda draw, scope: draw(few_guesses(*scope, MOST_LISTED)), (3, 2, 3, 3, 0)),
+    _Family(LISTED, lambda draw, scope: draw(few_guesses(*scope, MOST_LISTED)), (2, 2, 2, 3, 0)),
     _Family("study", lambda draw, scope: draw(studies.studies(scope.metrics())), (0, 0, 0, 0, 9)),
     _Family("large-study", lambda draw, scope: draw(studies.studies(scope.metrics(5, 8))) | _LARGE, (0, 0, 0, 0, 7)),
     _Family(

@@ -60,6 +60,7 @@ def _mixed_vertices(
     y = {instance.facilities[site]: text(point[column]) for site, column in first.y_columns.items() if point[column]}
     x: dict[str, dict[str, str]] = defaultdict(dict)
     for (client, site), column in first.x_columns.items():
-        if point[column]:
+        # A user's start may spell out its zeros.
+        if point[column] or len(shares) == 2:
             x[instance.clients[client]][instance.facilities[site]] = text(point[column])
     return {"y": y, "x": dict(x)}

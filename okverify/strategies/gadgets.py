@@ -130,16 +130,22 @@ def pair_covers(draw: st.DrawFn, problem: Problem, max_sites: int, max_clients: 
 
 @st.composite
 def twin_towers(draw: st.DrawFn) -> Document:
-    """Two dangerous clients who need as many facilities and are not in conflict. Each lacks a sliver of volume."""
-    needed, span = draw(st.integers(1, 2)), 100 * draw(st.integers(10, 99))
+    """Two dangerous clients who are far apart, so their sets must stay apart too. Each lacks a sliver of volume."""
+    needs, span = draw(st.sampled_from(((1, 1), (1, 2), (2, 2), (2, 1)))), 100 * draw(st.integers(10, 99))
     slivers = [Fraction(1, draw(st.sampled_from((100, 60, 1000)))) for _ in range(2)]
     sites = [(span * draw(st.integers(5, 9)) // 10, sum(slivers, Fraction(0)))]
-    for foot, sliver in zip((0, span), slivers, strict=True):
-        sites += [(foot, 1 - sliver)] + [(foot + draw(st.integers(0, 2)), Fraction(1))] * (needed - 1)
+    shares = []
+    for foot, sliver, needed in zip((0, span), slivers, needs, strict=True):
+        own = [(foot, 1 - sliver)] + [(foot + draw(st.integers(0, 2)), Fraction(1))] * (needed - 1)
+        shares.append({"f0": number(sliver)} | {f"f{at}": number(part) for at, (_, part) in enumerate(own, len(sites))})
+        sites += own
     line = on_a_line([at for at, _ in sites], [foot + draw(st.integers(-1, 1)) for foot in (0, span, span)])
     return line | {
-        "clients": labelled(line["clients"], "requirement", [needed] * 3),
+        "clients": labelled(line["clients"], "requirement", [*needs, needs[1]]),
         "objective": draw(weights(3)),
-        "k": 2 * needed,
-        "start": {"y": {f"f{index}": number(volume) for index, (_, volume) in enumerate(sites)}},
+        "k": sum(needs),
+        "start": {
+            "y": {f"f{index}": number(volume) for index, (_, volume) in enumerate(sites)},
+            "x": {"c0": shares[0], "c1": shares[1], "c2": shares[1]},
+        },
     }

@@ -122,6 +122,14 @@ def _multi_scale(draw: st.DrawFn, size: Size) -> Document:
     return on_a_line(*_places(draw, _WORDS.map(lambda word: word[0] + scale * word[1] + scale**2 * word[2]), size))
 
 
+@st.composite
+def far_clusters(draw: st.DrawFn, size: Size) -> Document:
+    """A few clusters, so far apart that floats cannot tell their members apart, and 64-bit products overflow."""
+    scale = draw(st.sampled_from((10**17, 10**13, 10**40, 10**17)))
+    place = st.builds(lambda cluster, offset: scale * cluster + offset, st.integers(0, 3), st.integers(0, 99))
+    return on_a_line(*_places(draw, place, size))
+
+
 def _cover(draw: st.DrawFn, size: Size) -> Document:
     """Each client is near a pair of sites and three times as far from the rest: the source of fractional optima."""
     sites = draw(st.integers(size.min_sites, min(size.max_sites, size.min_sites + 90, 99)))

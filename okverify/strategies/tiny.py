@@ -12,6 +12,9 @@ from okverify.strategies.solutions import building
 MOST_TRIED = 80
 MOST_LISTED = 3000
 
+_SHAPES = ([4, 3, 2, 1, 1], None, [2, 1, 1, 1, 1], [4, 1, 1, 1, 1], [3, 2, 2, 1, 1], None, [0] * 5)
+"""Weights with several slopes, but few; any weights; and none, where U is 0."""
+
 
 def _guesses(document: Document, most: int) -> int:
     from algorithms import pipeline
@@ -36,8 +39,7 @@ def few_guesses(draw: st.DrawFn, problem: Problem, max_sites: int, max_clients: 
         chosen["delta"] = draw(st.sampled_from(("1/2", "1/4", "2/3")))
     while True:
         document = draw(constrained(problem, on_a_line(sites, clients))) | {"parameters": chosen}
-        # Several slopes, but few.
-        if shape := draw(st.sampled_from(([4, 3, 2, 1, 1], None, [2, 1, 1, 1, 1], [4, 1, 1, 1, 1]))):
+        if shape := draw(st.sampled_from(_SHAPES)):
             document["objective"] = shape[: len(document["objective"])]
         if len(sites) + len(clients) == 2 or _guesses(document, most) <= most:
             return document

@@ -122,6 +122,18 @@ def test_an_uneven_crowd_needs_the_stretched_radii():
         assert not run(instance).violations and run(instance, variant="radii-not-stretched").violations
 
 
+def test_a_borderline_cost_is_just_the_slack():
+    for instance in drawn(strategies.instances("fault-tolerant", family="borderline")):
+        costs = instance.distances.values[:, 0].tolist()
+        assert min(costs) == instance.parameters.epsilon * max(costs) / len(costs)
+
+
+def test_long_numbers_lie_on_both_sides_of_64_bits():
+    instances = drawn(strategies.instances("matroid", family="long-numbers"), 2)
+    longest = [int(instance.distances.values.max()) for instance in instances]
+    assert max(longest) > 2**64 and any(2**53 < length < 2**63 for length in longest)
+
+
 def test_non_metrics_break_the_triangle_inequality():
     instances = drawn(strategies.instances("matroid", family="non-metric"))
     assert any(run(instance).verdicts["input.violation"].status == "holds" for instance in instances)
