@@ -7,11 +7,11 @@ import multiprocessing
 
 import pytest
 
-from algorithms.model.errors import InputError
+from algorithms.model.errors import InputError, OkverifyError
 from okverify.evidence.mutation import hunting, trial
 from okverify.evidence.mutation.__main__ import main
 from okverify.evidence.mutation.operators import all_mutations, sampled, source_file
-from okverify.evidence.mutation.results import load_sample, reasons
+from okverify.evidence.mutation.results import Mutant, load_sample, reasons
 
 forks = pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
 every = functools.cache(all_mutations)
@@ -77,6 +77,26 @@ def test_a_survivor_without_a_reason_fails_the_command_and_is_saved(tmp_path, mo
     assert main(["--only", "choose_scales: 12 * epsilon -> 12", "--out", str(file)]) == 0
     assert load_sample(file).caught == load_sample(file).possible == 2
     assert main(["--only", "no such text"]) == 2
+    monkeypatch.setattr(hunting, "tried", None)
+    assert main(["--only", "choose_scales: 12 * epsilon -> 12", "--again", str(file)]) == 0
+    file.write_text(file.read_text().replace(load_sample(file).source, "other"))
+    assert main(["--again", str(file)]) == 2 and "have changed" in capsys.readouterr().err
+
+
+@forks
+def test_a_survivor_with_a_reason_gets_a_short_trial_and_one_without_is_tried_again(monkeypatch):
+    monkeypatch.setattr(hunting, "RUNS_WITH_A_REASON", 2)
+    explained = hunting.judged(named("itertools.count(1) -> itertools.count(0)"), known())
+    assert (explained.outcome, explained.examples, explained.kind) == ("survived", 2, "no rule")
+    harmful = named("_nearest_units: units.append([]) -> pass")
+    assert hunting.judged(harmful, known(), Mutant(harmful.id, "survived", "", 1)).outcome == "crash"
+
+
+@forks
+def test_a_failure_of_the_unchanged_code_is_no_catch(monkeypatch):
+    monkeypatch.setattr("okverify.evidence.campaigns.judging.optimum", lambda _: 1 / 0)
+    with pytest.raises(OkverifyError, match="the unchanged code fails with crash-ZeroDivisionError"):
+        trial.tried(named("choose_scales: 12 * epsilon -> 13 * epsilon"), trial.baselines(hunting.drawn(1)))
 
 
 @pytest.mark.parametrize(

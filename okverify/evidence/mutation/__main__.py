@@ -10,6 +10,7 @@ import msgspec
 from algorithms.model.errors import OkverifyError
 from okverify.evidence.campaigns.running import DEFAULT_EXAMPLES
 from okverify.evidence.mutation.hunting import describe, hunt
+from okverify.evidence.mutation.results import load_sample
 from okverify.formats.files import write_atomically
 
 
@@ -29,6 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--examples", type=_positive, default=DEFAULT_EXAMPLES, help="as for `okverify fuzz`")
     parser.add_argument("--only", default="", metavar="TEXT", help="sample from the mutations whose id holds this")
     parser.add_argument("--out", type=Path, metavar="FILE", help="save the result as JSON")
+    parser.add_argument("--again", type=Path, metavar="FILE", help="try only what this result leaves unexplained")
     given = parser.parse_args(arguments)
 
     def progress(activity: str) -> None:
@@ -36,7 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"{activity:<40}", end="\r" if sys.stderr.isatty() else "\n", file=sys.stderr, flush=True)
 
     try:
-        sample = hunt(given.count, seed=given.seed, examples=given.examples, only=given.only, progress=progress)
+        earlier = load_sample(given.again) if given.again else None
+        sample = hunt(
+            given.count, seed=given.seed, examples=given.examples, only=given.only, earlier=earlier, progress=progress
+        )
         print(describe(sample))
         if given.out:
             write_atomically(given.out, msgspec.json.format(msgspec.json.encode(sample), indent=1) + b"\n")

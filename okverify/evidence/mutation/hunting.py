@@ -12,11 +12,14 @@ from okverify.evidence.campaigns.running import DEFAULT_EXAMPLES
 from okverify.evidence.campaigns.summary import Origin
 from okverify.evidence.mutation.operators import PACKAGES, Mutation, all_mutations, sampled
 from okverify.evidence.mutation.results import REASONS, Mutant, Sample, reasons
-from okverify.evidence.mutation.trial import Baseline, baselines, tried
+from okverify.evidence.mutation.trial import Baseline, Outcome, baselines, tried
 from okverify.formats.plain_text import counted, table
 from okverify.runs.fingerprint import source_digest
 from okverify.strategies.geometry import Document
 from okverify.strategies.solutions import Unbuilt
+
+RUNS_WITH_A_REASON = 40
+"""Survivors would take most of the time. Cutting their trials short can only lower the rate that is caught."""
 
 
 def drawn(examples: int) -> list[tuple[Document, Origin]]:
@@ -29,10 +32,13 @@ def drawn(examples: int) -> list[tuple[Document, Origin]]:
     return found
 
 
-def judged(mutation: Mutation, known: Sequence[Baseline]) -> Mutant:
-    outcome = tried(mutation, known)
-    label = reasons().survivors.get(mutation.id, ()) if outcome.kind == "survived" else ()
-    return Mutant(mutation.id, *outcome, *label)
+def judged(mutation: Mutation, known: Sequence[Baseline], earlier: Mutant | None = None) -> Mutant:
+    label = reasons().survivors.get(mutation.id, ())
+    if earlier and (label or earlier.outcome != "survived"):
+        outcome = Outcome(earlier.outcome, earlier.detail, earlier.examples)
+    else:
+        outcome = tried(mutation, known, RUNS_WITH_A_REASON if label else None)
+    return Mutant(mutation.id, *outcome, *(label if outcome.kind == "survived" else ()))
 
 
 def hunt(
@@ -41,6 +47,7 @@ def hunt(
     seed: int = 0,
     examples: int = DEFAULT_EXAMPLES,
     only: str = "",
+    earlier: Sample | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Sample:
     """Judge `count` of the mutations whose id holds the text `only`."""
@@ -49,13 +56,17 @@ def hunt(
     possible = [mutation for mutation in all_mutations() if only in mutation.id]
     if not possible:
         raise InputError(f"--only: no mutation's id holds {only!r}")
+    source = source_digest(*PACKAGES)[:16]
+    if earlier and earlier.source != source:
+        raise InputError("--again: the paper's algorithms have changed since that sample was judged")
+    before = {mutant.id: mutant for mutant in earlier.mutants} if earlier else {}
     progress("running the unchanged code")
-    known, chosen, mutants = baselines(drawn(examples)), sampled(possible, count, seed), list[Mutant]()
+    documents = drawn(examples)
+    known, chosen, mutants = baselines(documents), sampled(possible, count, seed), list[Mutant]()
     for mutation in chosen:
         progress(f"mutations: {len(mutants)} of {len(chosen)}")
-        mutants.append(judged(mutation, known))
-    source = source_digest(*PACKAGES)[:16]
-    return Sample(seed=seed, possible=len(possible), examples=len(known), source=source, mutants=mutants)
+        mutants.append(judged(mutation, known, before.get(mutation.id)))
+    return Sample(seed=seed, possible=len(possible), examples=len(documents), source=source, mutants=mutants)
 
 
 def describe(sample: Sample) -> str:

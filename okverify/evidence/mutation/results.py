@@ -20,7 +20,7 @@ class Mutant(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     detail: str
     """The claim or the crash. For a survivor, whether it changed any record."""
     examples: int
-    """How many it took, of those that execute the change."""
+    """How many runs it took, of those that execute the change."""
     kind: str | None = None
     reason: str | None = None
     """Why a survivor breaks no rule of the paper, and the kind of that reason. Both are model-labelled."""

@@ -1,8 +1,10 @@
 """One mutation against the examples of a campaign, in a process of its own."""
 
 import contextlib
+import functools
 import importlib
 import importlib.machinery
+import itertools
 import multiprocessing
 import signal
 import sys
@@ -11,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from types import CodeType, FrameType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from algorithms.control import Control
 from algorithms.metric import make_metric
@@ -19,13 +21,14 @@ from algorithms.model.errors import OkverifyError
 from algorithms.model.geometry import Metric
 from algorithms.model.instance import Instance
 from okverify.evidence.campaigns.judging import Judge
-from okverify.evidence.campaigns.summary import Origin
+from okverify.evidence.campaigns.summary import Failure, Origin
 from okverify.evidence.mutation.operators import PACKAGES, Mutation, modules, source_file
 from okverify.evidence.mutation.results import Kind
 from okverify.formats import from_document
 from okverify.runs.running import run
 from okverify.strategies.families import ENUMERATED, LISTED
 from okverify.strategies.geometry import Document
+from okverify.strategies.tiny import MOST_LISTED
 
 _JUDGING = "okverify.evidence.campaigns.judging"
 _GUESSES = "okverify.evidence.campaigns.guesses"
@@ -45,11 +48,21 @@ class Example:
     best: tuple[int, ...]
     """The search's answer, which no mutation can change."""
 
+    @functools.cached_property
+    def failures(self) -> list[Failure]:
+        """Of the unchanged code."""
+        return Judge(None, self.origin)(self.document, (0, 0)).failures
+
+
+_Part: TypeAlias = Callable[[Example], list[Any]]
+"""Gives all that a campaign takes from the paper's algorithms in one step, by whichever code is loaded now."""
+
 
 class Baseline(NamedTuple):
-    """What the unchanged code does with an example."""
+    """What the unchanged code does in one part of an example's work."""
 
     example: Example
+    part: _Part
     outputs: list[Any]
     lines: frozenset[tuple[str, int]]
 
@@ -61,21 +74,36 @@ class Outcome(NamedTuple):
     examples: int
 
 
-def _outputs(example: Example) -> list[Any]:
-    """All that a run takes from the paper's algorithms, by whichever code is loaded now."""
+def _from_reference(example: Example) -> list[Any]:
     pipeline, stages = sys.modules["algorithms.pipeline"], sys.modules["algorithms.stages"].Stages()
-    instance, metric, control = example.instance, example.metric, Control()
-    found = list(pipeline.from_reference(instance, metric, example.best, stages, 0, control))
-    if example.origin.family in (ENUMERATED, LISTED):
-        found += [*sys.modules[_GUESSES].listed(instance, metric), sys.modules[_GUESSES].missed(instance)]
-    if example.origin.family == ENUMERATED:
-        for guess in pipeline.guesses(instance, metric):
-            found += pipeline.from_guess(instance, metric, guess, stages, 0, control)
+    found = list(pipeline.from_reference(example.instance, example.metric, example.best, stages, 0, Control()))
+    return [*found, pipeline.best_answer(example.instance, example.best, found, stages)]
+
+
+def _listed(example: Example) -> list[Any]:
+    count = sys.modules["algorithms.pipeline"].count_guesses(example.instance, example.metric, MOST_LISTED)
+    return [count, sys.modules[_GUESSES].missed(example.instance)]
+
+
+def _from_guesses(example: Example) -> list[Any]:
+    pipeline, stages = sys.modules["algorithms.pipeline"], sys.modules["algorithms.stages"].Stages()
+    instance, metric, found = example.instance, example.metric, []
+    for guess in pipeline.guesses(instance, metric):
+        found += pipeline.from_guess(instance, metric, guess, stages, 0, Control())
     return [*found, pipeline.best_answer(instance, example.best, found, stages)]
 
 
+def _example(document: Document, origin: Origin) -> Example:
+    instance = from_document(document)
+    best = tuple(map(instance.facilities.index, run(instance, answer_only=True).open))
+    return Example(document, origin, instance, make_metric(instance, Control())[0], best)
+
+
 def baselines(drawn: Sequence[tuple[Document, Origin]]) -> list[Baseline]:
+    """The cheap parts come first."""
     watched = {str(source_file(module)): module for module in modules()}
+    values = [value for module in watched.values() for value in vars(sys.modules[module]).values()]
+    caches = [value for value in values if hasattr(value, "cache_clear")]
     lines: set[tuple[str, int]] = set()
 
     def on_line(frame: FrameType, event: str, _: object) -> Callable[..., Any] | None:
@@ -84,25 +112,24 @@ def baselines(drawn: Sequence[tuple[Document, Origin]]) -> list[Baseline]:
         lines.add((watched[frame.f_code.co_filename], frame.f_lineno))
         return on_line
 
-    found = []
-    for document, origin in drawn:
-        for failure in Judge(None, origin)(document, (0, 0)).failures:
-            raise OkverifyError(f"the unchanged code fails with {failure.id}: see `okverify fuzz`")
-        instance = from_document(document)
-        best = tuple(map(instance.facilities.index, run(instance, answer_only=True).open))
-        example = Example(document, origin, instance, make_metric(instance, Control())[0], best)
+    def traced(example: Example, part: _Part) -> Baseline:
         # A function that answers from its cache shows no lines.
-        for value in (value for module in watched.values() for value in vars(sys.modules[module]).values()):
-            getattr(value, "cache_clear", lambda: None)()
+        for cache in caches:
+            cache.cache_clear()
         lines.clear()
         before = sys.gettrace()
         sys.settrace(on_line)
         try:
-            outputs = _outputs(example)
+            return Baseline(example, part, part(example), frozenset(lines))
         finally:
             sys.settrace(before)
-        found.append(Baseline(example, outputs, frozenset(lines)))
-    return found
+
+    examples = list(itertools.starmap(_example, drawn))
+    return [
+        *(traced(each, _from_reference) for each in examples),
+        *(traced(each, _listed) for each in examples if each.origin.family in (ENUMERATED, LISTED)),
+        *(traced(each, _from_guesses) for each in examples if each.origin.family == ENUMERATED),
+    ]
 
 
 def _load(mutation: Mutation) -> None:
@@ -137,13 +164,13 @@ def _outcome(mutation: Mutation, known: Sequence[Baseline], sender: Connection) 
     except Exception as fault:
         return Outcome("crash", f"crash-{type(fault).__name__}-import", 0)
     changed = False
-    for count, (example, outputs, *_) in enumerate(known, 1):
+    for count, (example, part, outputs, _) in enumerate(known, 1):
         # The signal ends the process even inside compiled code, so the outcome in that case is sent beforehand.
         sender.send(Outcome("timeout", "", count))
         signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS)
-        # The checkers have passed these very records already. A crash comes again, for the judge to name.
+        # These are the unchanged code's own records. A crash comes again, for the judge to name.
         with contextlib.suppress(Exception):
-            if _outputs(example) == outputs:
+            if part(example) == outputs:
                 continue
         changed = True
         for failure in sys.modules[_JUDGING].Judge(None, example.origin)(example.document, (0, 0)).failures:
@@ -151,10 +178,10 @@ def _outcome(mutation: Mutation, known: Sequence[Baseline], sender: Connection) 
     return Outcome("survived", "other records" if changed else "the same records", len(known))
 
 
-def tried(mutation: Mutation, known: Sequence[Baseline]) -> Outcome:
-    """Up to the first failure, on just those examples that execute the changed statement."""
+def tried(mutation: Mutation, known: Sequence[Baseline], most: int | None = None) -> Outcome:
+    """Up to the first failure, on at most so many of those examples that execute the changed statement."""
     wanted = {(mutation.module, line) for line in mutation.lines}
-    reaching = [each for each in known if not wanted or not wanted.isdisjoint(each.lines)]
+    reaching = [each for each in known if not wanted or not wanted.isdisjoint(each.lines)][:most]
     if not reaching:
         return Outcome("survived", "never executed", 0)
     context = multiprocessing.get_context("fork")
@@ -167,6 +194,9 @@ def tried(mutation: Mutation, known: Sequence[Baseline]) -> Outcome:
         while True:
             outcome = receiver.recv()
     child.join()
+    if outcome.kind != "survived" and outcome.examples:
+        for failure in reaching[outcome.examples - 1].example.failures:
+            raise OkverifyError(f"the unchanged code fails with {failure.id}: see `okverify fuzz`")
     if outcome.kind == "timeout" and child.exitcode != -signal.SIGPROF:
         return Outcome("crash", f"crash-exit-{abs(child.exitcode or 0)}", outcome.examples)
     return outcome
