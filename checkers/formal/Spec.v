@@ -31,8 +31,6 @@ Definition rational (count : nat) : Q := inject_Z (Z.of_nat count).
 
 Definition indicator (condition : bool) : Q := if condition then 1 else 0.
 
-Definition positive_part (value : Q) : Q := Qmax 0 value.
-
 Notation "a <=? b" := (Qle_bool a b) (at level 70) : Q_scope.
 Notation "a <? b" := (negb (Qle_bool b a)) (at level 70) : Q_scope.
 Notation "a =? b" := (Qeq_bool a b) (at level 70) : Q_scope.
@@ -86,7 +84,6 @@ Fixpoint insert {Item : Type} (precedes : Item -> Item -> bool) (item : Item) (i
 Definition sort {Item : Type} (precedes : Item -> Item -> bool) (items : list Item) : list Item :=
   fold_right (insert precedes) [] items.
 
-Definition ascending : list Q -> list Q := sort (fun a b => a <=? b).
 Definition descending : list Q -> list Q := sort (fun a b => b <=? a).
 
 (** Ranks count from 0, so the paper's w_1 is [weight 0]. Past the last cost, [largest] is 0. *)

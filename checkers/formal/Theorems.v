@@ -275,8 +275,9 @@ Section Run.
 
   (** * The last step
 
-      The paper adds to the objective of y' in the natural LP. Its proofs add to the charges, which are Lemma 21's upper
-      bound on that objective, and the ratios need no more. So these two theorems are stated with the charges. *)
+      The paper adds to the objective of y' in the natural LP, and Theorem 25 is then false (erratum
+      last-step-baseline). Its proofs add to the charges, Lemma 21's upper bound on that objective, and the ratios need
+      no more. *)
 
   Variable output : solution.
 
@@ -286,7 +287,12 @@ Section Run.
   Theorem robust_last_step most :
     restriction given = Count most -> follows_last_step given this split final output ->
     feasible given output /\ value_on_remaining given this output <= charges + 5 * rho_U.
-  Proof. intros kind rules. apply (Loop.Statements.last_step 5 rules). unfold increase. now rewrite kind. Qed.
+  Proof.
+    intros kind rules.
+    apply (Loop.Statements.last_step 5 rules).
+    unfold increase.
+    now rewrite kind.
+  Qed.
 
   (** Theorem 22. Some lambda > 0 meets all that the rules ask of it: the paper's does, for every problem.
       Rules: input.metric, input.instance. *)
@@ -301,7 +307,12 @@ Section Run.
   Theorem knapsack_last_step price budget :
     restriction given = Budget price budget -> follows_last_step given this split final output ->
     feasible given output /\ value_on_remaining given this output <= charges + 3 * rho_U.
-  Proof. intros kind rules. apply (Loop.Statements.last_step 3 rules). unfold increase. now rewrite kind. Qed.
+  Proof.
+    intros kind rules.
+    apply (Loop.Statements.last_step 3 rules).
+    unfold increase.
+    now rewrite kind.
+  Qed.
 
   (** * The ratios *)
 

@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent import futures
 from pathlib import Path
 from typing import TypeAlias
 
@@ -24,6 +25,7 @@ SOURCES = Path(__file__).parent
 Report: TypeAlias = Callable[[str], None]
 
 _LOAD_PATH = "-Q", ".", "Okverify"
+_COMPILERS = min(4, os.cpu_count() or 1)
 _HOW_TO_INSTALL = (
     "On Debian or Ubuntu, `apt-get install coq ocaml-nox ocaml-findlib libzarith-ocaml-dev` adds all it needs; "
     "elsewhere, `opam install coq.8.16.1 zarith`."
@@ -106,11 +108,21 @@ class Workshop:
         wanted = list(names)
         for name in wanted:
             wanted += [needed for needed in self._needs[name] if needed not in wanted]
-        for name in graphlib.TopologicalSorter({name: self._needs[name] for name in wanted}).static_order():
-            if name not in self._compiled:
-                self._fetch_or_compile(name)
+        order = graphlib.TopologicalSorter({name: self._needs[name] for name in wanted})
+        order.prepare()
+        pool, running = futures.ThreadPoolExecutor(_COMPILERS), dict[futures.Future[None], str]()
+        try:
+            while order.is_active():
+                running |= {pool.submit(self._fetch_or_compile, name): name for name in order.get_ready()}
+                for finished in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+                    finished.result()
+                    order.done(running.pop(finished))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def _fetch_or_compile(self, name: str) -> None:
+        if name in self._compiled:
+            return
         needed = (self._compiled[each] for each in self._needs[name])
         stored = cache() / f"{_digest(self._version, name.encode(), self._sources[name], *needed)}.vo"
         product = self.folder / f"{name}o"

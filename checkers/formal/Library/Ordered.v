@@ -49,9 +49,6 @@ Proof.
   - apply IH. lia.
 Qed.
 
-Lemma ascending_sorted values : StronglySorted Qle (ascending values).
-Proof. apply sort_sorted; intros; cases; lra. Qed.
-
 Lemma descending_sorted values : StronglySorted (fun a b => b <= a) (descending values).
 Proof. apply sort_sorted; intros; cases; lra. Qed.
 
@@ -192,14 +189,4 @@ Proof.
   apply sum_le.
   intros item ?%termwise.
   cases; lra.
-Qed.
-
-Lemma ordered_cost_monotone {Item} (items : list Item) weight f g :
-  are_weights (length items) weight -> (forall item, In item items -> f item <= g item) ->
-  ordered_cost weight (map f items) <= ordered_cost weight (map g items).
-Proof.
-  intros weights termwise. rewrite !ordered_cost_by_tops, !map_length.
-  apply sum_le. intros rank range%in_below.
-  pose proof (drop_nonnegative _ _ _ weights range).
-  pose proof (top_monotone items (S rank) f g range termwise). nra.
 Qed.

@@ -19,6 +19,8 @@ Proof. destruct (a =? b) eqn:test; constructor; [now apply Qeq_bool_iff | now ap
 Lemma less_iff a b : (a <? b) = true <-> a < b.
 Proof. destruct (at_most_spec b a); simpl; split; auto; try discriminate; lra. Qed.
 
+Definition positive_part (value : Q) : Q := Qmax 0 value.
+
 Lemma positive_part_spec value :
   0 <= value /\ positive_part value == value \/ value <= 0 /\ positive_part value == 0.
 Proof. unfold positive_part. destruct (Q.max_spec 0 value); lra. Qed.

@@ -232,10 +232,6 @@ Section Ratio.
   Theorem within_sharp_ratio : cost given output <= sharp_ratio given (scale this) * reference_cost.
   Proof. apply ratio_from_factors; apply Qle_refl. Qed.
 
-  Lemma within_sharp_ratio_at lambda : scale this == lambda ->
-    cost given output <= sharp_ratio given lambda * reference_cost.
-  Proof. intros same. apply within_ratio_at; [assumption | apply Qle_refl ..]. Qed.
-
   Theorem within_paper_ratio : scale this == paper_scale given ->
     cost given output <= paper_ratio given * reference_cost.
   Proof.
