@@ -50,7 +50,7 @@ class Annealing:
         self._order, self._count, nobody = ranked.astype(np.intp), count, len(goal.opening)
         self._turns = effort.random.permutation(self._order)
         first, second, within = (np.full(len(caps), each, np.uint32) for each in (nobody, nobody, 0))
-        self._service = _Service(first, second, caps.copy(), caps.copy(), within, caps, goal.weights)
+        self._service = _Service(first, second, caps.copy(), caps.copy(), within, caps, goal.weights.copy())
         positions = np.full(nobody + 1, nobody)
         positions[self._order] = np.arange(len(ranked))
         self._sites = _Sites(goal.opening, np.append(-goal.opening, 0), positions)
@@ -71,10 +71,32 @@ class Annealing:
 
     def cool(self, hot: float, cold: float, work: float) -> None:
         heats = np.geomspace(hot, cold, max(_LEAST_HEATS, math.ceil(work / _SLICE)))
-        for heat in heats.tolist():
-            if self._effort.spent():
+        effort, seconds = self._effort, self._effort.seconds
+        for number, heat in enumerate(heats.tolist(), start=1):
+            if effort.spent():
                 break
-            self._run(heat, work / len(heats), self._count)
+            # Heats are skipped rather than leave the plan hot at a time limit.
+            if effort.seconds >= seconds * (1 - number / (len(heats) + 1)):
+                self._run(heat, work / len(heats), self._count)
+
+    def insist(self, heat: float, rise: float, memory: float, sweeps: int) -> Indices:
+        """The free sites of the best plan on a walk in which uncovered clients gain weight, and slowly lose it again.
+
+        It is for coverage, where a level is 0 or 1. The search is of no use afterwards.
+        """
+        goal, service, loss = self._neighbours.goal, self._service, self._sites.loss
+        least, best = math.inf, self._order[: self._count].copy()
+        for _ in range(sweeps):
+            if self._effort.spent() or self._stuck:
+                break
+            service.weights[:] = memory * service.weights + (1 - memory + rise * service.near) * goal.weights
+            loss[:] = np.bincount(service.first, service.weights * (service.next_near - service.near), len(loss))
+            loss[:-1] -= goal.opening
+            self._run(heat, 1, self._count)
+            self._effort.work += 10_000 + 5 * len(goal.weights)
+            if (cost := goal.weights @ service.near + goal.opening[self.opened].sum()) < least:
+                least, best = cost, self._order[: self._count].copy()
+        return best
 
     def quench(self) -> None:
         """Make swaps that save, until a sweep finds none."""

@@ -19,8 +19,12 @@ class Effort:
         self.reserve = 0.0
         """Seconds of a time limit that are left for checking the proof."""
 
+    @property
+    def seconds(self) -> float:
+        return self.control.remaining() - self.reserve
+
     def spent(self) -> bool:
-        return self.work >= self.budget or self.control.remaining() <= self.reserve or self.control.expired()
+        return self.work >= self.budget or self.seconds <= 0 or self.control.expired()
 
     def seed(self) -> int:
         return int(self.random.integers(1, MODULUS))

@@ -23,6 +23,10 @@ _BREADTHS, _FLAT_BREADTHS = (1.5,), (1.5, 3, 6)
 """The sites that a search may use, for each that the relaxation uses. Searches take these in turn."""
 _HEATS, _FLAT_HEATS = (0.025, 0.001), (0.05, 0.002)
 """At the start and the end, as shares of what an open site is worth."""
+_FINISHING_HEATS = 0.004, 0.0005
+_INSISTENCES = (0.3, 0.95), (0.6, 0.9), (0.3, 0.85), (0.1, 0.95)
+"""What an uncovered client's weight rises by in a sweep, and the share of the excess that is kept."""
+_LONGEST_WALK = 400
 _FIRST_SWEEPS, _GROWTH = 100.0, 1.5
 _SAMPLED = 4
 """Sites in a sample, for each that opens."""
@@ -39,7 +43,7 @@ class _Method:
 class Search:
     def __init__(self, engine: Engine, goal: Goal) -> None:
         self._engine, self._goal, self._effort = engine, goal, engine.effort
-        self._methods = [_Method(self._anneal), *([] if goal.flat else [_Method(self._dive)])]
+        self._methods = [_Method(self._anneal), _Method(self._insist if goal.flat else self._dive)]
         self._sweeps, self._searches, self._repeats = _FIRST_SWEEPS, 0, 0
 
     def start(self) -> None:
@@ -80,11 +84,21 @@ class Search:
     def _anneal(self, relaxation: Relaxation) -> float:
         breadths, cost = _FLAT_BREADTHS if self._goal.flat else _BREADTHS, self._engine.plan.cost
         favoured = self._favoured(relaxation, breadths[self._searches % len(breadths)])
-        found = self._improve(*favoured, self._sweeps)
+        found = self._improve(*favoured, self._sweeps, _FLAT_HEATS if self._goal.flat else _HEATS)
         self._searches += 1
         if self._searches % len(breadths) == 0 and (found > cost or self._goal.flat):
             self._sweeps *= _GROWTH ** len(breadths)
         return found
+
+    def _insist(self, relaxation: Relaxation) -> float:
+        """From the best plan. It pays where nearly everyone can be covered, and the relaxation says little."""
+        neighbours, ranked, count = self._favoured(relaxation, _FLAT_BREADTHS[-1])
+        ranked, kept = _led_by(self._engine.plan.sites, ranked)
+        annealing = Annealing(neighbours, ranked, kept if self._goal.k is None else count, self._effort)
+        rise, memory = self._effort.random.choice(_INSISTENCES)
+        sweeps = min(int(self._sweeps), _LONGEST_WALK)
+        sites = annealing.insist(_FINISHING_HEATS[1] * annealing.worth, rise, memory, sweeps)
+        return self._improve(neighbours, *_led_by(sites, ranked), sweeps / 10, _FINISHING_HEATS)
 
     def _dive(self, relaxation: Relaxation) -> float:
         neighbours, ranked, _ = self._favoured(relaxation, _BREADTHS[0])
@@ -111,23 +125,35 @@ class Search:
         case = Case(self._engine.root.opened, np.sort(ranked))
         self._improve(listed(self._goal, case, _SAMPLED / (count + len(case.opened) or 1), self._effort), ranked, count)
 
-    def _improve(self, neighbours: Neighbours, ranked: Indices, count: int, sweeps: float = 0) -> float:
+    def _improve(
+        self,
+        neighbours: Neighbours,
+        ranked: Indices,
+        count: int,
+        sweeps: float = 0,
+        heats: tuple[float, float] = _HEATS,
+    ) -> float:
         """Search from the first `count` of these sites, and cross the result with the best plan. Returns its cost."""
         engine, goal, former = self._engine, self._goal, self._engine.plan
         for _ in range(_MOST_WIDENINGS):
             annealing = Annealing(neighbours, ranked, count, self._effort)
             annealing.quench()
             if sweeps and (worth := annealing.worth) > 0:
-                hot, cold = _FLAT_HEATS if goal.flat else _HEATS
+                hot, cold = heats
                 annealing.cool(hot * worth, cold * worth, sweeps * (neighbours.pairs + 20 * len(ranked)))
                 annealing.quench()
             plan = engine.compete(annealing.opened.tolist())
             # The search takes a client that has no listed site to be served at its cap.
             if goal.flat or not neighbours.widen(plan.lengths > neighbours.caps):
                 break
-            chosen = np.isin(ranked, annealing.opened)
-            ranked, count, sweeps = np.append(ranked[chosen], ranked[~chosen]), int(chosen.sum()), 0
+            (ranked, count), sweeps = _led_by(annealing.opened, ranked), 0
         other = plan if engine.plan is former else former
         if other.cost < math.inf and (child := crossed(goal, engine.plan, other)) is not None:
             engine.compete(child.tolist())
         return plan.cost
+
+
+def _led_by(sites: Indices, ranked: Indices) -> tuple[Indices, int]:
+    """The ranking with these sites moved to the front, and how many they are."""
+    chosen = np.isin(ranked, sites)
+    return np.append(ranked[chosen], ranked[~chosen]), int(chosen.sum())
