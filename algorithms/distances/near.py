@@ -12,8 +12,8 @@ from algorithms.model.geometry import Distances
 from algorithms.model.numbers import Integers
 
 _BLOCK = 2**16
-_LEAST_FOR_A_TREE = 12_000_000
-"""Fewer pairs are measured sooner than SciPy is imported."""
+_LEAST_FOR_A_TREE = 2_500_000
+"""Fewer pairs are measured, as often as a search asks, sooner than SciPy is imported."""
 _TREE_EXPENSE = 10
 """How many pairs are measured in the time that the tree takes to find one."""
 _MOST_TREE_AXES = 8

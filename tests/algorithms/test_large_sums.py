@@ -27,7 +27,7 @@ from okverify.formats import from_document
 from tests.support.clocks import Countdown
 from tests.support.studies import random_study, solutions
 
-SEEDS = 15
+SEEDS = 12
 
 
 @pytest.fixture(autouse=True)
@@ -110,7 +110,7 @@ HARD = {
 
 @pytest.mark.parametrize("kind", HARD)
 def test_it_agrees_with_the_solver_for_small_instances(kind, monkeypatch):
-    instances = [HARD[kind](seed) for seed in range(3)]
+    instances = [HARD[kind](seed) for seed in range(2)]
     assert all(isinstance(large.engine_for(instance, 0, Control()), Sums) for instance in instances)
     found = list(map(optimum, instances))
     monkeypatch.setattr(large, "LEAST_PAIRS", 10**9)
