@@ -105,3 +105,40 @@ def test_groups_that_differ_only_in_case_are_pointed_out(load):
     text = "x,y,group\n0,0,West\n1,1,west\n"
     assert noticed(load(text, per_group=1), '"West" and "west" are written differently')
     assert load(text.replace("west", "East"), per_group=1).notices == ()
+
+
+MINUTES = [(2.5, 9.1, 6.2), (4.2, 7.3, 3.4), (6.6, 5.2, 2.7), (8.1, 3.3, 4.9), (9.7, 1.4, 6.5), (5.5, 6.8, 1.6)]
+
+
+def with_facts(header, line):
+    """`line` has the sites' minutes as {0} to {2}, a large count as {many} and a small one as {few}."""
+    rows = (line.format(*row, many=311 * (n % 4 + 1), few=n % 3 + 4) for n, row in enumerate(MINUTES))
+    return "\n".join([f"Ort,{header}", *(f"o{n},{row}" for n, row in enumerate(rows))])
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "odd"),
+    [
+        ("Anz,Nord,Süd,Ost", "{many},{0},{1},{2}", ["Anz"]),
+        ("Anz,Pendler,Nord,Süd", "{many},{many}0,{0},{1}", ["Anz", "Pendler"]),
+        ("Nord,Süd,Anz,Pendler,Autos", "{0},{1},{many},{many}0,{many}1", ["Autos", "Pendler", "Anz"]),
+        ("Nord,Süd,Einwohner,Fläche", "{0},{1},{many},{2}", ["Fläche"]),
+        ("Fläche,Kanton,Nord,Süd", "{2},Uri,{0},{1}", ["Fläche"]),
+    ],
+)
+def test_facts_under_unknown_names_are_asked_about_until_only_sites_are_left(load, header, line, odd):
+    text, options = with_facts(header, line), {}
+    for count, name in enumerate(odd, 1):
+        with pytest.raises(okverify.InputError, match=f"unused={name}.*--format matrix:both"):
+            load(text, **options)
+        options = {"columns": ",".join(f"unused={each}" for each in odd[:count])}
+    instance = load(text, **options)
+    assert set(instance.facilities) <= {"Nord", "Süd", "Ost"} and set(odd) <= set(instance.read["unused"])
+    assert set(odd) < set(load(text, format="matrix:both").facilities)
+
+
+def test_small_counts_beside_decimals_draw_a_notice_and_plain_sites_none(load):
+    assert noticed(load(with_facts("Anz,Nord,Süd,Ost", "{few},{0},{1},{2}")), "give --demand Anz")
+    assert load(with_facts("Anz,S1,S2,S3", "{few},{0},{1},{2}")).facilities == ("S1", "S2", "S3")
+    assert not noticed(load(with_facts("Nord,Süd,Ost", "{0},{1},{2}")), "unlike")
+    assert load(with_facts("S1,Kanton,S2,S3", "{0},Uri,{1},{2}")).facilities == ("S1", "S2", "S3")

@@ -108,11 +108,11 @@ def _check_stated(request: Request, tables: Sequence[Columns]) -> None:
     for role, name in request.stated.items():
         if not any(role in header.stated for header in headers):
             names = [cell for header in headers for cell in header.row.cells if cell and not header.invented]
-            if role == "unused" and any(named(header.row, name) for header in headers):
+            if (kind := role.split()[0]) == "unused" and any(named(header.row, name) for header in headers):
                 continue
-            if not names or not any(role in (*ROLES[header.kind], "unused") for header in headers):
-                raise InputError(f"--columns: a table of this kind has no {role} column")
-            raise unknown(f"--columns {role}", "column", name, names)
+            if not names or not any(kind in (*ROLES[header.kind], "unused") for header in headers):
+                raise InputError(f"--columns: a table of this kind has no {kind} column")
+            raise unknown(f"--columns {kind}", "column", name, names)
 
 
 def _demand(cell: str, place: str) -> Q:

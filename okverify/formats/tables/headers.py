@@ -59,7 +59,7 @@ def key(name: str) -> str:
 
 
 def stated_columns(value: object) -> dict[str, str]:
-    """`--columns`, as names by role."""
+    """`--columns`, as names by role. Only `unused` may repeat, and its further entries are numbered."""
     if isinstance(value, str):
         # A comma begins a new entry only before `role=`, so that a name may hold one.
         entries = [entry.partition("=")[::2] for entry in re.split(r",(?=[^,=]*=)", value)]
@@ -74,6 +74,8 @@ def stated_columns(value: object) -> dict[str, str]:
             raise InputError(f"--columns: expected role=name, found {quoted(given)}")
         if role not in SYNONYMS:
             raise unknown("--columns", "role", given, SYNONYMS)
+        if role == "unused" and role in columns:
+            role += f" {len(columns)}"
         if columns.setdefault(role, name.strip()) != name.strip():
             raise InputError(f"--columns: the role {role} is given twice")
     return columns

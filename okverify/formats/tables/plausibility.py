@@ -38,8 +38,14 @@ def stands_apart(values: Floats) -> bool:
 
 
 def towers(values: Floats) -> bool:
-    """Whether the first column is on another scale, as years and postcodes are. A remote site may be so too."""
-    return len(values) > 2 and bool(values[:, 0].min() > 5 * values[:, 1:].max())
+    """Whether the first column is on another scale, as years and head counts are. A remote site may be so too."""
+    return len(values) > 2 and bool(np.median(np.unique(values[:, 0])) > 5 * values[:, 1:].max())
+
+
+def are_counts(values: Floats) -> bool:
+    """Whether the first column has whole numbers only, where the others mostly have decimals."""
+    broken = values % 1 > 0
+    return len(values) > 4 and not broken[:, 0].any() and bool(broken[:, 1:].mean() > 2 / 3)
 
 
 def is_summary(column: Floats, others: Floats) -> bool:

@@ -1,5 +1,6 @@
 """The columns of a matrix that are no sites: ids, text, facts about the clients, and numbers that are no distances."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 
@@ -8,7 +9,7 @@ from okverify.formats.messages import listed, quoted
 from okverify.formats.sources.cells import counts_up, is_gap, is_text
 from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import SYNONYMS, key
-from okverify.formats.tables.plausibility import are_coordinates, floats, is_summary, stands_apart, towers
+from okverify.formats.tables.plausibility import are_coordinates, are_counts, floats, is_summary, stands_apart, towers
 from okverify.formats.tables.remarks import argument, not_used
 from okverify.formats.tables.words import is_demand, is_identifier, is_measure, pattern_of
 
@@ -60,12 +61,16 @@ def by_structure(table: Columns, columns: Sequence[int], insist: str) -> Collect
     kept = set(rest)
     for inwards in (1, -1):
         rest = rest[::inwards]
-        for size in range(min(_MOST_AT_AN_EDGE, (len(rest) - 1) // 2), 0, -1):
-            others = rest[size : size + _NEAREST_OTHERS]
-            if all(_is_odd(table, column, others) for column in rest[:size]):
-                kept -= {column for column in rest[:size] if _leaves(table, column, others, insist)}
+        for size in range(min(_MOST_AT_AN_EDGE, len(rest) - 2), 0, -1):
+            others, spare = rest[size : size + _NEAREST_OTHERS], len(rest) - 2 * size
+            # A broken triangle, or a name, does not say which of two groups is the odd one.
+            telling = {"scale", "counts"} | ({"triangle"} if spare >= 0 else set()) | ({"name"} if spare > 0 else set())
+            signs = {column: _signs(table, column, others) for column in rest[:size]}
+            if all(each & telling for each in signs.values()):
+                kept -= {column for column, each in signs.items() if _leaves(table, column, others, each, insist)}
                 rest = rest[size:]
                 break
+    _refuse_scattered(table, sorted(kept), insist)
     return [column for column in columns if column not in kept]
 
 
@@ -76,34 +81,54 @@ def _like_the_sites(table: Columns, column: int, others: Sequence[int]) -> bool 
     return bool(re.fullmatch(pattern, names[column])) if pattern else None
 
 
-def _is_odd(table: Columns, column: int, others: Sequence[int]) -> bool:
+def _signs(table: Columns, column: int, others: Sequence[int]) -> set[str]:
+    """What speaks against its being a site like the others."""
     name, alike = table.header.row.cells[column], _like_the_sites(table, column, others)
     if alike:
-        return False
-    if (alike is False and len(others) >= 3) or (is_measure(name) and len(name.split()) == 1):
-        return True
+        return set()
     values = floats([table.sample(each) for each in (column, *others)])
-    return (len(values) >= 5 or alike is False) and (stands_apart(values) or towers(values))
+    tests = {"triangle": stands_apart, "scale": towers, "counts": are_counts}
+    signs = {sign for sign, test in tests.items() if test(values)}
+    named = (alike is False and len(others) >= 3) or (is_measure(name) and len(name.split()) == 1)
+    return signs | {"name"} if named else signs if len(values) >= 5 or alike is False or len(signs) > 1 else set()
 
 
-def _leaves(table: Columns, column: int, others: Sequence[int], insist: str) -> bool:
-    """Only if both its name and its numbers speak against it."""
-    name, values = table.header.row.cells[column], floats([table.sample(each) for each in (column, *others)])
-    demand, unused = f"If it is the clients' demand, give --demand {argument(name)}", argument(f"unused={name}")
-    if stands_apart(values) and _like_the_sites(table, column, others) is False:
+def _leaves(table: Columns, column: int, others: Sequence[int], signs: set[str], insist: str) -> bool:
+    """Only if both its name and its numbers speak against it. Numbers alone raise a question, or if weak a notice."""
+    name, numbers = table.header.row.cells[column], signs - {"name"}
+    if numbers - {"scale"} and _like_the_sites(table, column, others) is False:
         reason = "neither its name nor its numbers are like those of the sites"
-        table.source.note(f"{not_used(name, reason)} {demand}; if it is a site, {insist}.")
-        return True
-    if stands_apart(values) and len(values) >= 8 and len(others) >= 3:
-        raise InputError(
-            f"{table.sheet.place(table.header.row)}: the numbers in the column {quoted(name)} cannot be distances like"
-            f" the others. {demand}; to pass over it, --columns {unused}; if it is a site, {insist}"
+        table.source.note(
+            f"{not_used(name, reason)} If it is the clients' demand, give --demand {argument(name)};"
+            f" if it is a site, {insist}."
         )
-    table.source.note(
-        f"The column {quoted(name)} was read as a site, though it is unlike the others. {demand};"
-        f" --columns {unused} passes over it."
-    )
+        return True
+    rows = len(floats([table.sample(each) for each in (column, *others)]))
+    if len(numbers) > 1 or (numbers - {"scale"} and rows >= 8 and len(others) >= 3):
+        raise _question(table, name, f"the numbers in the column {quoted(name)} cannot be distances like", insist)
+    table.source.note(f"The column {quoted(name)} was read as a site, though it is unlike the others. {_ways(name)}.")
     return False
+
+
+def _refuse_scattered(table: Columns, columns: Sequence[int], insist: str) -> None:
+    """The sites stand side by side, so a column beyond a fact about the clients is likely another."""
+    runs = itertools.groupby(enumerate(columns), lambda entry: entry[1] - entry[0])
+    sites = max(reversed([[column for _, column in run] for _, run in runs]), key=len, default=[])
+    for column in sorted(set(columns) - set(sites)) if len(sites) > 1 else ():
+        if not _like_the_sites(table, column, sites):
+            name, between = table.header.row.cells[column], sites[0] - 1 if column < sites[0] else sites[-1] + 1
+            cause = f"{table.name(between)} is no site, and it parts the column {quoted(name)} from"
+            raise _question(table, name, cause, insist)
+
+
+def _ways(name: str) -> str:
+    unused = argument(f"unused={name}")
+    return f"If it is the clients' demand, give --demand {argument(name)}; to pass over it, --columns {unused}"
+
+
+def _question(table: Columns, name: str, cause: str, insist: str) -> InputError:
+    place = table.sheet.place(table.header.row)
+    return InputError(f"{place}: {cause} the others. {_ways(name)}; if it is a site, {insist}")
 
 
 def _without_summaries(table: Columns, columns: Sequence[int], insist: str) -> list[int]:
