@@ -86,13 +86,15 @@ def _expected(file: Path | None, options: dict[str, Any]) -> "Instance | None":
 def _repeat_words(checked: "Checked") -> None:
     """What the file says of itself is marked as that on every line. Only what was worked out again is a notice."""
     said = checked._unchecked
-    read = [
-        f"{part}: {json_text.dumps(source, default=str, ensure_ascii=False)}" for part, source in said["read"].items()
-    ]
+    read = [f"{part}: {_as_words(source)}" for part, source in said["read"].items() if source]
     for words in (*read, *said["notices"]):
         notice(plain_text.printable(words), "the file says, unchecked")
     for message in checked.result.notices[len(said["notices"]) :] if checked.result else ():
         notice(message)
+
+
+def _as_words(source: object) -> str:
+    return source if isinstance(source, str) else json_text.dumps(source, default=str, ensure_ascii=False)
 
 
 def _take_options_of_run() -> None:

@@ -63,6 +63,7 @@ def run(
     sheet: Annotated[Text, _input("NAME", "The sheet of a workbook, or the layer of a GeoPackage.")] = None,
     facilities_sheet: Annotated[Text, _input("NAME", "That of the sites, in FILE or in --facilities.")] = None,
     clients_sheet: Annotated[Text, _input("NAME", "That of the clients, in FILE or in --clients.")] = None,
+    plan_sheet: Annotated[Text, _input("NAME", "That of the plan, in FILE or in --plan.")] = None,
     crs: Annotated[
         Text, _input("SYSTEM", "For files that name no coordinate system: degrees, plane, or a code like EPSG:27700.")
     ] = None,

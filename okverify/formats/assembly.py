@@ -14,7 +14,7 @@ from okverify.formats.draft import Draft
 from okverify.formats.frames import in_order
 from okverify.formats.guidance import check_reference, guided
 from okverify.formats.matroids import partition, read_matroid
-from okverify.formats.messages import quoted
+from okverify.formats.messages import listed, quoted
 from okverify.formats.notices import similarity_notices
 from okverify.formats.numbers import non_negative, whole
 from okverify.formats.objectives import Crowd, allowance_of, goal_of, weights_of
@@ -174,11 +174,16 @@ def _costs(draft: Draft, study: Study, chosen: _Chosen) -> tuple[Q, ...] | None:
     if "budget" not in chosen and not study.add_costs:
         return None
     if not draft.costs:
-        raise InputError(
-            f'{(chosen.get("budget") or chosen["add_costs"])[1]} needs a "cost" for each facility, and there is none;'
-            " give it in a column of that name, or name the column with --columns cost=NAME"
-        )
+        raise _lacking(draft, (chosen.get("budget") or chosen["add_costs"])[1], "cost")
     return tuple(draft.costs())
+
+
+def _lacking(draft: Draft, option: str, role: str) -> InputError:
+    unused = draft.read.get("unused")
+    return InputError(
+        f'{option} needs a "{role}" for each facility, and there is none; give it in a column of that name, or name'
+        f" the column with --columns {role}=NAME" + (f" (not used: {listed(map(quoted, unused))})" if unused else "")
+    )
 
 
 def _requirements(draft: Draft, redundancy: object) -> tuple[int, ...]:
@@ -196,10 +201,7 @@ def _matroid(draft: Draft, chosen: _Chosen, facilities: Names, notices: list[str
         return read_matroid(chosen["matroid"][0], facilities)
     limit = whole(*chosen["per_group"])
     if not draft.groups:
-        raise InputError(
-            '--per-group needs a "group" for each facility, and there is none;'
-            " give it in a column of that name, or name the column with --columns group=NAME"
-        )
+        raise _lacking(draft, "--per-group", "group")
     groups = draft.groups()
     if None in groups:
         first = quoted(draft.facilities[groups.index(None)])

@@ -39,8 +39,8 @@ class Draft:
     demands: Sequence[Q] | None = None
     """By client, and only when asked for. None is negative."""
     existing: Sequence[int] = ()
-    plan: Sequence[tuple[str, str]] | None = None
-    """The ids in a plan's file, each with its place."""
+    plan: tuple[int, ...] | None = None
+    """The sites in a plan's file."""
     read: dict[str, Any] = field(default_factory=dict)
     """Where each part came from, and under "unused" the names of the other columns."""
     filled: NDArray[np.bool_] | None = None

@@ -256,6 +256,9 @@ def _finish(draft: Draft, tables: Mapping[str, Any], given: dict[str, Any]) -> I
     for limit, needed in (("budget", "costs"), ("add_costs", "costs"), ("per_group", "groups")):
         if given.get(limit, False) is not False and needed not in given and not getattr(draft, needed):
             raise InputError(f"{limit} needs {needed}, with an entry for each facility")
+    for name in ("costs", "groups"):
+        if isinstance(given.get(name), str):
+            raise InputError(f"{name}: expected an entry for each facility; columns='{name[:-1]}=NAME' names a column")
     if "matroid" in given and "per_group" in given:
         raise InputError("matroid and per_group each give the matroid; keep one of them")
     for side, keyword in _IDS.items():

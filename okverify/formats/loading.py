@@ -36,7 +36,7 @@ def load(path: str | os.PathLike[str], **options: Unpack[Options]) -> Instance:
     if stated not in ("", *_WHOLE_FILES, *_TABLES, *_LABELS):
         raise unknown("--format", "format", stated, _WHOLE_FILES + _TABLES + _LABELS)
     name = path_name(path)
-    for side in ("facilities", "clients"):
+    for side in ("facilities", "clients", "plan"):
         if f"{side}_sheet" in given:
             given.setdefault(side, name)
     with in_file(name):
@@ -49,6 +49,8 @@ def with_plan(draft: Draft, options: Mapping[str, Any]) -> Instance:
         from okverify.formats.tables import read_plan
 
         read_plan(draft, options)
+    elif "plan_sheet" in options:
+        raise InputError("--plan-sheet applies to a plan in a workbook, and not to a list")
     return assemble(draft, options)
 
 
@@ -72,7 +74,8 @@ def _read(name: str, stated: str, rule: Rule | None, options: Mapping[str, Any])
 
         source, request = Source(name, "--sheet", notices, main=True), Request(options, rule, notices)
         fill(source, content, options.get("sheet"), options.get("encoding"), stated, request.stated.get("distance"))
-        return read_table(source, stated, request)
+        with source.errors():
+            return read_table(source, stated, request)
     if isinstance(content, bytes):
         raise InputError(f"this is a workbook or another binary table, not a file of the format {stated}")
     draft = _read_text("".join(content), stated, rule, options)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from algorithms.model.errors import InfeasibleError, InputError
 
 _LONGEST = 60
+_PLACES = ("line ", "row ", "feature ", "cell ", "column ", "entry ")
 
 
 def quoted(text: str) -> str:
@@ -50,8 +51,6 @@ def in_file(name: str | None) -> Iterator[None]:
     except (InputError, InfeasibleError) as error:
         if name is not None and not hasattr(error, "file"):
             message = str(error)
-            error.args = (
-                f"{name}{',' if message.startswith(('line ', 'row ', 'feature ', 'cell ')) else ':'} {message}",
-            )
+            error.args = (f"{name}{',' if message.startswith(_PLACES) else ':'} {message}",)
             error.__dict__["file"] = name
         raise

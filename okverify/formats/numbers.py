@@ -51,8 +51,9 @@ def _parse(text: str, place: str) -> Q:
         if not (denominator := gmpy2.mpz(match[2], 10)):
             raise InputError(f"{place}: {quoted(text)} divides by zero")
         return Q(gmpy2.mpz(match[1], 10), denominator)
+    hint = "; times need one form throughout, h:mm:ss or minutes" * bool(re.fullmatch(r"\d+(:\d\d){1,2}", text))
     raise InputError(
-        f"{place}: {quoted(text)} is not a number" if text else f"{place}: empty, where a number is needed"
+        f"{place}: {quoted(text)} is not a number{hint}" if text else f"{place}: empty, where a number is needed"
     )
 
 

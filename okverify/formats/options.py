@@ -55,6 +55,7 @@ class Options(ProblemOptions, total=False):
     sheet: str | None
     facilities_sheet: str | None
     clients_sheet: str | None
+    plan_sheet: str | None
 
 
 class Rule(NamedTuple):
@@ -69,7 +70,8 @@ def given_options(options: Mapping[str, Any], known: type) -> dict[str, Any]:
         if name not in known.__annotations__:
             raise unknown("", "option", name, known.__annotations__)
     given = {name: value for name, value in options.items() if value is not None}
-    for name in ("format", "encoding", "decimal", "sheet", "facilities_sheet", "clients_sheet", "sites", "crs"):
+    sheets = ("sheet", "facilities_sheet", "clients_sheet", "plan_sheet")
+    for name in ("format", "encoding", "decimal", "sites", "crs", *sheets):
         if not isinstance(given.get(name, ""), str):
             raise InputError(f"{flag(name)}: expected text, found {described(given[name])}")
     return given

@@ -79,13 +79,8 @@ def _sites(result: Result) -> Iterator[dict[str, Any]]:
 
 def _clients(result: Result) -> Iterator[dict[str, Any]]:
     instance, service = result.instance, result.service
-    uncovered, filled = set(service.uncovered), set(service.on_filled_pairs)
     for client, (id, sites) in enumerate(zip(instance.clients, service.answer.assignments, strict=True)):
-        if client in uncovered or not sites:
-            status = "uncovered" if client in uncovered else "outlier" if instance.demand(client) else "no demand"
-        else:
-            status = "missing pair" if client in filled else "partly served" if client in service.unserved else "served"
-        properties: dict[str, Any] = {"role": "client", "id": id, "status": status}
+        properties: dict[str, Any] = {"role": "client", "id": id, "status": service.status(client)}
         properties |= {"demand": _number(instance.demand(client)), "site": None, "distance": None}
         for rank, (site, length) in enumerate(zip(sites, service.lengths[client], strict=True), 1):
             suffix = f"_{rank}" * (rank > 1)

@@ -8,7 +8,7 @@ from algorithms.model.instance import Instance
 from algorithms.model.records import Record, Stopped
 from checkers.catalogue import STATEMENTS
 from checkers.verdicts import Verdict, violations
-from okverify.formats.plain_text import number
+from okverify.formats.plain_text import number, table
 from okverify.runs import summary
 from okverify.runs.results import Result, verdict_json
 
@@ -73,6 +73,12 @@ class Checked:
 
 def check_summary(checked: Checked, verbose: bool = False) -> str:
     if not checked.accepted:
+        if [dict(each.witness).keys() >= {"certificate", "given"} for each in checked.violations] == [True]:
+            found = dict(checked.violations[0].witness)
+            rows = [(key, str(found[key])) for key in ("at", "certificate", "given")]
+            return "\n".join(
+                ["The certificate is REJECTED: it is about another instance (input.instance).", *table(rows)]
+            )
         lines = [f"The certificate is REJECTED. Claims: {summary.totals(checked.verdicts)}"]
         return "\n".join(lines + [line for verdict in checked.violations for line in summary.violation(verdict)])
     if (result := checked.result) is None:

@@ -165,9 +165,13 @@ def cost_remark(result: "Result") -> str:
     instance, study = result.instance, result.instance.study
     if study.add_costs and instance.costs:
         return f"with {amount(sum((instance.costs[site] for site in result.service.answer.open), ZERO))} for opening"
+    return _unit(study, result.cost)
+
+
+def _unit(study: Study, cost: Fraction) -> str:
     if study.fewest:
-        return "site" if result.cost == 1 else "sites"
-    return "" if study.radius is None else "not covered"
+        return "site" if cost == 1 else "sites"
+    return "" if study.radius is None or study.add_costs else "not covered"
 
 
 def cost_text(result: "Result") -> str:
@@ -186,7 +190,8 @@ def plan_text(result: "Result") -> str:
         return ""
     if result.plan.cost is None:
         return f"has no cost: {result.plan.reason}"
-    return ", ".join([amount(result.plan.cost), plan_standing(result)])
+    cost = f"{amount(result.plan.cost)} {_unit(result.instance.study, result.plan.cost)}".strip()
+    return f"{cost}, {plan_standing(result)}"
 
 
 def plan_standing(result: "Result") -> str:

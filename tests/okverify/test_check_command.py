@@ -72,7 +72,7 @@ def test_only_the_given_instance_is_accepted(table):
     path = saved(table, "-k", 2, "--outliers", 1, "--seed", 3)
     assert okverify("check", path, "--instance", table, "-k", 2, "--outliers", 1, "--seed", 3).code == 0
     other = okverify("check", path, "--instance", table, "-k", 2)
-    assert other.code == 1 and "outliers" in other.out
+    assert other.code == 1 and "outliers" in other.out and "about another instance" in other.out.splitlines()[0]
     table.write_text(TRIPS.replace("7,3", "7,4"))
     edited = okverify("check", "--instance", table, "-k", 2, "--outliers", 1, path)
     assert edited.code == 1 and "distances[3][1]" in edited.out

@@ -113,6 +113,7 @@ def test_a_false_answer_names_its_claim_and_is_not_called_optimal(run, monkeypat
 def test_a_plan_is_priced_whatever_its_size(run):
     assert run("-k 1 --json", plan=["c", "a"]).json["plan"] == {"open": ["a", "c"], "cost": "94"}
     assert row(run("-k 1", plan=["c", "a"]), "Your plan") == "94, 58.8% below (it has 2 sites, not 1)"
+    assert row(run("-k 1 --objective cover:4", plan=["a"]), "Your plan") == "10 not covered, the same"
     assert "closes 1 existing site" in run("-k 2 --keep b", plan=["c", "a"]).out
     stranding = run("-k 2 --max-distance 9 --json", plan=["a", "b"]).json["plan"]
     assert (stranding["cost"], stranding["reason"]) == (None, 'it leaves "s" unreached')

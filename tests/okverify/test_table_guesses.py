@@ -1,10 +1,15 @@
 """Tables that can be read in two ways say which way was taken."""
 
+from datetime import timedelta
+from fractions import Fraction
+
 import openpyxl
+import pandas as pd
 import pytest
 
 import okverify
 from tests.support import command
+from tests.support.inputs import distances_of
 
 
 @pytest.fixture
@@ -142,3 +147,70 @@ def test_small_counts_beside_decimals_draw_a_notice_and_plain_sites_none(load):
     assert load(with_facts("Anz,S1,S2,S3", "{few},{0},{1},{2}")).facilities == ("S1", "S2", "S3")
     assert not noticed(load(with_facts("Nord,Süd,Ost", "{0},{1},{2}")), "unlike")
     assert load(with_facts("S1,Kanton,S2,S3", "{0},Uri,{1},{2}")).facilities == ("S1", "S2", "S3")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "zone,Mill,Quay\np,0:08:20,1:00:00\nq,0,00:00:01.5",
+        "site;client;time\nMill;p;0:08:20\nQuay;p;1:00:00\nMill;q;0:00:00\nQuay;q;0:00:01,5",
+    ],
+)
+def test_times_count_in_minutes(load, text):
+    instance = load(text)
+    assert distances_of(instance) == [[Fraction(25, 3), 60], [0, Fraction(1, 40)]] and noticed(instance, "minutes")
+    with pytest.raises(okverify.InputError, match=r'line \d.*"60" is not a time in h:mm:ss'):
+        load(text.replace("1:00:00", "60"))
+
+
+def test_workbooks_and_frames_hold_times_too(tmp_path):
+    rows = [("p", timedelta(minutes=3), timedelta(hours=25)), ("q", timedelta(seconds=30), timedelta(0))]
+    path = workbook(tmp_path / "a.xlsx", Data=[("zone", "Mill", "Quay"), *rows])
+    frame = pd.DataFrame(rows, columns=["zone", "Mill", "Quay"])
+    for instance in (okverify.load(path, k=1), okverify.from_matrix(frame, k=1)):
+        assert distances_of(instance) == [[3, 1500], [0.5, 0]]
+
+
+@pytest.mark.parametrize(
+    "text", ["zone,A,B\np,8:20,1:05\nq,3:00,2:10", "zone,A,B\np,8,1\nq,3,0:02:10", "id,x,y\np,52:31:12,13:24:00"]
+)
+def test_other_things_with_colons_are_refused(load, text):
+    with pytest.raises(okverify.InputError, match="is not a number"):
+        load(text)
+
+
+def test_a_study_in_one_workbook_names_the_sheet_of_each_part_and_each_fault(tmp_path):
+    times, areas = (
+        [("zone", "Mill", "Quay"), ("p", 1, 2), ("q", 3, 1)],
+        [("zone", "n", "none"), ("p", 5, 0), ("q", 2, 0)],
+    )
+    sheets = {"Times": times, "Areas": areas, "Today": [("site",), ("Quay",)], "Idea": [("site",), ("Mill",), ("Kay",)]}
+    path = workbook(tmp_path / "a.xlsx", **sheets, Old=[*times, ("r", 1, -1)])
+    options = {"k": 1, "sheet": "Times", "clients_sheet": "Areas", "demand": "n", "plan_sheet": "Today"}
+    instance = okverify.load(path, **options)
+    assert instance.plan == (1,) and instance.read["plan"].startswith('a.xlsx, sheet "Today"')
+    assert instance.read["distances"].startswith('a.xlsx, sheet "Times"')
+    for change, words in (
+        ({"plan_sheet": "Idea"}, 'sheet "Idea", row 3: unknown facility "Kay"'),
+        ({"demand": "none"}, 'sheet "Areas", column "none": every demand is 0'),
+        ({"demand": "people"}, 'sheet "Areas": --demand: unknown column'),
+        ({"sheet": "Old", "clients_sheet": None}, 'sheet "Old", row 4, column "Quay"'),
+    ):
+        with pytest.raises(okverify.InputError) as caught:
+            okverify.load(path, **options | change)
+        assert str(caught.value).startswith(f"{path}, {words}")
+
+
+def test_a_sorted_series_with_row_numbers_draws_a_notice():
+    times, people = pd.DataFrame({"A": [1, 2, 3], "B": [3, 2, 1]}, index=list("pqr")), pd.Series([9, 1, 5])
+    assert okverify.from_matrix(times, k=1, demand=people).notices == ()
+    assert noticed(okverify.from_matrix(times, k=1, demand=people.sort_values()), "matched by position")
+
+
+def test_an_error_names_the_option_that_mends_it(load):
+    trips = "from,to,minutes,people\na,a,0,5\na,b,3,5\nb,a,4,7\nb,b,0,7"
+    with pytest.raises(okverify.InputError, match=r"say so with --sites destinations$"):
+        load(trips, demand="people")
+    assert load(trips, demand="people", sites="destinations").study.demands == (5, 7)
+    with pytest.raises(okverify.InputError, match=r'--columns cost=NAME \(not used: "Miete"\)'):
+        load("id,x,y,Miete\na,0,0,3", add_costs=True)

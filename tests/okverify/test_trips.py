@@ -189,7 +189,7 @@ def test_several_facts_may_stand_side_by_side(read):
         (matrix("sector,n_patients", "H{h},{p}"), "goes with --clients"),
         (trips("ObjectID,Name,Total_Minutes", "{n},H{h} - S{s},{t}"), "needs a column for each end"),
         (matrix("koti,lähin,aika", "H{h},S{p},{0}"), "needs a column for each end"),
-        (trips("Start;Ziel;Dauer", "H{h};S{s};00:{t}:00"), "the distances must be plain numbers"),
+        (trips("Start;Ziel;Dauer", "H{h};S{s};{t}:00"), "the distances must be plain numbers"),
         ("site,client,km\nOld Mill,p,1\nold\xa0mill,q,2", "are written differently"),
     ],
     ids=range(10),

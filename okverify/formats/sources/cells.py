@@ -34,6 +34,7 @@ _FORMS = {
 _PLAIN = re.compile(r"[0-9.]*")
 _COMMA_ROW = re.compile(r"\d++(?:,\d++)?+(?:\0\d++(?:,\d++)?+)*+", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d(\.\d{1,20})?[eE][-+]?[012]?\d", re.ASCII)
+_DURATION = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,6}):([0-5]\d):([0-5]\d)(?:[.,](\d{1,9}))?", re.ASCII)
 
 
 class Stored(str):
@@ -59,7 +60,7 @@ def is_gap(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether it is one by any convention."""
-    return looks_numeric(cell) or any(_rewritten(cell, mark) for mark in ".,")
+    return looks_numeric(cell) or any(_rewritten(cell, mark) for mark in ".,") or bool(_DURATION.fullmatch(cell))
 
 
 def is_word(cell: str) -> bool:
@@ -134,6 +135,30 @@ class Convention:
                 raise InputError(f"{place(index)}{error}") from None
             # One exponent would keep the whole row from being read the quick way.
             result[index] = f"{Decimal(plain):f}" if _SCIENTIFIC.fullmatch(plain) else plain
+        return result, gaps
+
+
+class Durations:
+    """Trips written as h:mm:ss, which count in minutes."""
+
+    @staticmethod
+    def fill(cells: Sequence[str]) -> bool:
+        """Whether most of these are such. Two parts, as in 8:42, could be hours or minutes."""
+        lengths = [cell for cell in cells if cell != "0" and not is_gap(cell)]
+        return 2 * sum(bool(_DURATION.fullmatch(cell)) for cell in lengths) > len(lengths)
+
+    def plain_row(self, cells: Sequence[str], place: Callable[[int], str]) -> tuple[Sequence[str], list[int]]:
+        """As that of `Convention`."""
+        result, gaps = ["0"] * len(cells), []
+        for index, cell in enumerate(cells):
+            if match := _DURATION.fullmatch(cell):
+                days, hours, minutes, seconds, part = match.groups("")
+                whole = ((int(days or 0) * 24 + int(hours)) * 60 + int(minutes)) * 60 + int(seconds)
+                result[index] = f"{whole}{part}/{60 * 10 ** len(part)}"
+            elif is_gap(cell):
+                gaps.append(index)
+            elif cell != "0":
+                raise InputError(f"{place(index)}: {quoted(cell)} is not a time in h:mm:ss, as the others are")
         return result, gaps
 
 

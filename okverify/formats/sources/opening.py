@@ -42,28 +42,38 @@ class Source:
     """Of a routing table's rows, and of its columns."""
     taken: str | None = None
     """The sheet that the main table has, if that is in the same workbook."""
+    chosen: str = ""
+    """The title of the sheet that is read, once that is settled."""
 
     def free_sheets(self) -> list[Sheet]:
         return [sheet for sheet in self.sheets if sheet.name != self.taken] or list(self.sheets)
 
     def note(self, notice: str) -> None:
-        if (notice := notice if self.main else f"{self.name}: {notice}") not in self.notices:
+        if (notice := notice if self.main else f"{self._where()}: {notice}") not in self.notices:
             self.notices.append(notice)
 
-    def errors(self) -> contextlib.AbstractContextManager[None]:
-        return in_file(self.name)
+    def _where(self) -> str:
+        return ", ".join(filter(None, (self.name, self.chosen)))
+
+    @contextlib.contextmanager
+    def errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            # The sheet may have been chosen meanwhile.
+            with in_file(self._where()):
+                raise
 
     def label(self, sheet: Sheet) -> str:
-        part = f", sheet {quoted(sheet.name)}" if sheet.name and (len(self.sheets) > 1 or not self.main) else ""
-        return os.path.basename(self.name) + part + (f", {quoted(self.part)}" if self.part else "")
+        return ", ".join(filter(None, (os.path.basename(self.name), sheet.title, self.part and quoted(self.part))))
 
     def settle_on(self, sheet: Sheet) -> None:
         if sheet.fault:
             raise InputError(sheet.fault)
-        if not sheet.separator and len(self.sheets) > 1:
+        if not sheet.separator and len(self.sheets) > 1 and not self.chosen:
             others = listed(quoted(other.name) for other in self.sheets if other.name != sheet.name)
-            remedy = f" {self.option} chooses another." * (self.option != "--plan-sheet")
-            self.note(f"The sheet {quoted(sheet.name)} was read, and not {others}.{remedy}")
+            self.note(f"The sheet {quoted(sheet.name)} was read, and not {others}. {self.option} chooses another.")
+        self.chosen = sheet.title
         for notice in sheet.notices:
             self.note(notice)
 

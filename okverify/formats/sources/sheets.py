@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from algorithms.model.errors import InputError
+from okverify.formats.messages import quoted
 
 SAMPLE = 40
 """The header is looked for in this many rows."""
@@ -38,6 +39,7 @@ class Sheet(ABC):
     separator: str = ""
     """Empty unless it is text."""
     name: str = ""
+    """Empty unless its file has several."""
     word: str = "row"
     plain: bool = False
     """Whether the text rules out a decimal comma, so that no pass over the cells need look for one."""
@@ -64,6 +66,10 @@ class Sheet(ABC):
         """That of most rows; in a tie, the larger."""
         counts = Counter(row.width for row in self.sample)
         return max(counts, key=lambda width: (counts[width], width), default=0)
+
+    @property
+    def title(self) -> str:
+        return f"{'layer' if self.word == 'feature' else 'sheet'} {quoted(self.name)}" if self.name else ""
 
     def below(self, number: int) -> Iterator[Row]:
         return itertools.dropwhile(lambda row: row.number <= number, self.rows())

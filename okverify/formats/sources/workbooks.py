@@ -60,9 +60,8 @@ def workbook_sheets(archive: zipfile.ZipFile, wanted: str | None, option: str) -
             fault = fault or marks.fault(page.title, stale)
             if rows:
                 held = _with_merged(rows, marks.merged, MOST_CELLS - cells)
-                sheets.append(
-                    HeldSheet(held=held, name=page.title, notices=marks.notices(), fault=marks.fault(page.title, stale))
-                )
+                name, own = page.title * (len(pages) > 1), marks.fault(page.title, stale)
+                sheets.append(HeldSheet(held=held, name=name, notices=marks.notices(), fault=own))
     if not sheets:
         raise InputError(fault or "every cell is empty")
     return sheets

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from algorithms.model.errors import InputError
 from okverify.formats.messages import listed, quoted
-from okverify.formats.sources.cells import Convention, Stored, convention
+from okverify.formats.sources.cells import Convention, Durations, Stored, convention
 from okverify.formats.sources.opening import Source
 from okverify.formats.sources.sheets import MOST_ROWS, Sheet
 from okverify.formats.tables.headers import Header, column_name
@@ -128,6 +128,13 @@ class Columns:
         evidence = itertools.chain(self.evidence, itertools.chain.from_iterable(held))
         sheet = self.sheet
         return convention(() if sheet.plain else rows, self._decimal, sheet.separator, self.source.note, evidence)
+
+    def durations(self, sample: Sequence[str]) -> Durations | None:
+        """`sample` holds some of the distances."""
+        if not Durations.fill(sample):
+            return None
+        self.source.note("Times were read as h:mm:ss. Costs and limits are in minutes.")
+        return Durations()
 
     def marks(self, *positions: int) -> Convention:
         def place(position: int, code: int) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from algorithms.model.errors import InputError
 from algorithms.model.numbers import Q
 from okverify.formats.draft import Draft
+from okverify.formats.given import NOBODY
 from okverify.formats.messages import quoted, unknown
 from okverify.formats.numbers import non_negative, whole
 from okverify.formats.sources.cells import id_text, is_gap, yes_or_no
@@ -16,8 +17,8 @@ from okverify.formats.tables.columns import Columns
 from okverify.formats.tables.headers import ROLES, named
 from okverify.formats.tables.joins import Side
 from okverify.formats.tables.remarks import not_used, why_it_matters
-from okverify.formats.tables.request import Request
-from okverify.formats.tables.words import is_demand
+from okverify.formats.tables.request import ENDS, Request
+from okverify.formats.tables.words import end_of, is_demand
 
 _CURRENCIES = "$€£¥₹"
 _AXES = ("x", "y", "z", "lat", "lon")
@@ -41,6 +42,9 @@ def add_facts(draft: Draft, main: Columns, sites: Sequence[Side], clients: Seque
         side = _stated_side("demand", clients, tables, request)
         draft.read["demand"] = side.table.origin(side.table.header.columns["demand"][0])
         draft.demands = _numbers(side, "demand", draft.clients, _demand)
+        if not any(draft.demands):
+            with side.table.source.errors():
+                raise InputError(f"column {side.table.header.name('demand')}: {NOBODY}")
     if "existing" in request.stated:
         side = _stated_side("existing", sites, tables, request)
         draft.read["existing"] = side.table.origin(side.table.header.columns["existing"][0])
@@ -92,6 +96,7 @@ def _stated_side(role: str, sides: Sequence[Side], tables: Sequence[Columns], re
         return found
     name, whose = request.stated[role], "clients" if role == "demand" else "sites"
     option = "--clients" if role == "demand" else "--facilities"
+    option += f" or {option}-sheet" * bool(tables[0].sheet.name)
     if any(named(table.header.row, name) for table in tables):
         raise InputError(
             f"--{role}: the column {quoted(name)} must be in a table of the {whose}; give one with {option}"
@@ -99,7 +104,8 @@ def _stated_side(role: str, sides: Sequence[Side], tables: Sequence[Columns], re
     rows = [(side.table.header.row, side.table.used) for side in sides if not side.table.header.invented]
     if not (names := [cell for row, used in rows for each, cell in enumerate(row.cells) if cell and each not in used]):
         raise InputError(f"--{role}: there is no column {quoted(name)}; {option} gives a table of the {whose} with one")
-    raise unknown(f"--{role}", "column", name, names)
+    with sides[0].table.source.errors():
+        raise unknown(f"--{role}", "column", name, names)
 
 
 def _check_stated(request: Request, tables: Sequence[Columns]) -> None:
@@ -164,9 +170,11 @@ def _values(side: Side, role: str, ids: Sequence[str], read: Callable[[str, str]
             if first != row and not values[codes[first]]:
                 chosen[owner] = row
             elif first != row and values[code] and value(row) != value(first):
+                end = end_of(table.header.row.cells[table.position("client")], loosely=True)
+                remedy = "--sites" if end is None else f"--sites {ENDS[end]}"
                 raise InputError(
                     f"{table.place(position, row)}: {quoted(values[code])} contradicts {quoted(values[codes[first]])}"
                     f" on {table.row_place(first)}, for the same {whose}"
-                    f" {quoted(ids[owner])}. If the sites are at the other end of the trips, say so with --sites"
+                    f" {quoted(ids[owner])}. If the sites are at the other end of the trips, say so with {remedy}"
                 )
         return [value(chosen[owner]) for owner in range(len(ids))]

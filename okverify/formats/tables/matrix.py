@@ -204,7 +204,7 @@ def _row_ids(table: Columns, layout: Layout) -> tuple[str, ...]:
             raise
         raise InputError(
             f"{error}. If this is a list of trips, name its columns with --columns facility=NAME,client=NAME,"
-            "distance=NAME; the distances must be plain numbers"
+            "distance=NAME; the distances must be plain numbers, or times in h:mm:ss"
         ) from None
     note_total(ids[-1], sheet.place(numbers[-1]), table.source.note)
     return ids
@@ -251,7 +251,8 @@ def _distances(
     for index in np.flatnonzero(owners >= 0).tolist() if block is not None else ():
         matrix.add(block[index], functools.partial(place, Row(index + 1, [])))
     written = rows if block is None else list
-    marks = table.convention((functools.partial(_row_place, sheet, row), cells) for _, row, cells in written())
+    placed = ((functools.partial(_row_place, sheet, row), cells) for _, row, cells in written())
+    marks = table.durations(table.evidence) or table.convention(placed)
     for owner, row, cells in written():
         plain, empty = marks.plain_row(cells, functools.partial(place, row))
         if empty and missing is None:

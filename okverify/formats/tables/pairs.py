@@ -177,12 +177,15 @@ def _lengths(
         return table.place(position, rows[index])
 
     written = ((functools.partial(line, start), cells) for start, cells, stored in table.distances() if not stored)
-    marks = table.convention(written)
+    clock = table.durations(table.sample(position))
+    marks = clock or table.convention(written)
     for start, cells, stored in table.distances():
         kept = sites[start : start + len(cells)] >= 0
         rows, cells = start + np.flatnonzero(kept), cells if kept.all() else list(itertools.compress(cells, kept))
         if cells:
-            plain, holes = (Convention(".") if stored else marks).plain_row(cells, functools.partial(place, rows))
+            plain, holes = (Convention(".") if stored and not clock else marks).plain_row(
+                cells, functools.partial(place, rows)
+            )
             if holes and request.missing is None:
                 itself = site_ids[sites[rows[holes[0]]]] == client_ids[clients[rows[holes[0]]]]
                 raise gaps.refusal(place(rows, holes[0]), cells[holes[0]], itself)

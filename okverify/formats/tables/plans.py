@@ -5,6 +5,7 @@ from typing import Any
 
 from algorithms.model.errors import InputError
 from okverify.formats.draft import Draft
+from okverify.formats.given import planned
 from okverify.formats.messages import quoted, unknown
 from okverify.formats.sources.cells import id_text, is_word, yes_or_no
 from okverify.formats.sources.opening import open_side
@@ -13,21 +14,21 @@ from okverify.formats.tables.headers import key
 from okverify.formats.tables.joins import Listing
 from okverify.formats.tables.request import Request
 from okverify.formats.tables.words import is_existing, is_identifier
+from okverify.formats.values import Names
 
 _HEADINGS = ("plan", "sites", "facilities", "ids", "names", "open", "today", "current", "existing")
 
 
 def read_plan(draft: Draft, options: Mapping[str, Any]) -> None:
-    """Give the draft the ids, each with its place. Whether they are sites is for the assembly to say."""
-    source = open_side("plan", {name: options[name] for name in ("plan", "encoding") if name in options}, draft.notices)
-    known = set(draft.facilities)
+    source = open_side("plan", options, draft.notices)
+    known, sites = set(draft.facilities), Names(draft.facilities, "facility")
     table = (listing := Listing(source, "facility", known, Request({}))).table
     sheet, header = table.sheet, table.header
     draft.read["plan"] = source.label(sheet)
     with source.errors():
         if len(sheet.sample) == 1 and (header.invented or not table.has("id")):
-            place = f"{source.name}, {sheet.place(sheet.sample[0])}"
-            draft.plan = [(id_text(cell), place) for cell in sheet.sample[0].cells if cell]
+            place = sheet.place(sheet.sample[0])
+            draft.plan = planned([(id_text(cell), place) for cell in sheet.sample[0].cells if cell], sites)
             return
         column = listing.best(known)[2] or 0
         name, others = header.row.cells[column], [each for each in range(header.row.width) if each != column]
@@ -42,7 +43,7 @@ def read_plan(draft: Draft, options: Mapping[str, Any]) -> None:
             if is_existing(header.row.cells[other]) and set(map(yes_or_no, table.sample(other))) == {True, False}:
                 source.note(f"The column {table.name(other)} is not used: every row is a site of the plan.")
         cells = enumerate(table.column(column).cells())
-        draft.plan = [(id_text(cell), f"{source.name}, {table.row_place(row)}") for row, cell in cells]
+        draft.plan = planned([(id_text(cell), table.row_place(row)) for row, cell in cells], sites)
     if not header.invented:
         draft.read["plan"] = table.origin(column)
         name_unused(draft, table)
