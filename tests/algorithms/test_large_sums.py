@@ -171,7 +171,7 @@ def test_it_takes_over_a_small_instance_that_turns_out_hard(monkeypatch):
     instance = HARD["coverage"](0)
     best = optimum(instance)
     monkeypatch.setattr(large, "LEAST_PAIRS", 10**9)
-    with mock.patch.object(large, "suited_engine", wraps=large.sums_engine) as engine:
+    with mock.patch.object(large, "suited_engine", wraps=large.suited_engine) as engine:
         assert optimum(instance) == best and not engine.called
         monkeypatch.setattr("algorithms.solver.driver._TRIAL_WORK", 0)
         assert optimum(instance) == best and engine.called
