@@ -4,17 +4,19 @@ import dataclasses
 import itertools
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy import optimize, sparse
 
+import okverify
 from algorithms import evaluation
 from algorithms.control import Control
 from algorithms.model.bound import FacilitySplit, Infeasible
 from algorithms.model.errors import OutOfTimeError
 from algorithms.model.numbers import ZERO, Q
-from algorithms.solver import large
+from algorithms.solver import driver, large
 from algorithms.solver.large.covering import halves, reach
 from algorithms.solver.large.covering.engine import Covers
 from algorithms.solver.large.covering.relaxation import inequalities
@@ -178,3 +180,12 @@ def test_rows_that_are_looked_up_have_every_site_within_reach(monkeypatch):
     rows = reach.Reach(distances, np.arange(400), 300, Effort(0, Control()))
     assert rows.take_up(np.ones(400), np.zeros(400, int)) and sorted(rows.clients) == list(range(400))
     assert (rows.table(300).toarray() == (distances.values[rows.clients] <= 300)).all()
+
+
+def test_a_small_center_that_turns_out_hard_is_handed_over(monkeypatch):
+    monkeypatch.setattr(driver, "_TRIAL_WORK", 0)
+    distances = np.random.default_rng(2).random((60, 30)).argsort(axis=1)
+    with mock.patch.object(Covers, "prove", autospec=True, side_effect=Covers.prove) as prove:
+        result = okverify.run(table_instance(distances, objective="center", k=6), gap=0, answer_only=True)
+    assert prove.called and result.optimal
+    assert least_cover(distances <= int(result.cost)) <= 6 < least_cover(distances < int(result.cost))

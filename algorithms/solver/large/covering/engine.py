@@ -57,14 +57,14 @@ class Covers(Engine):
         return self.best
 
     def prove(self, gap: Q | None) -> Bound | Infeasible:
-        effort, self._gap, credit = self.effort, gap or ZERO, self._spent["search"]
+        effort, self._gap, credit = self.effort, gap or ZERO, 0.0
         bounding, end = self._bound(), effort.work + 5 * self._scale if gap is None else math.inf
         if self.plan.cost == math.inf and not self._closed():
             # This turn is taken in any event, since it shows the plain causes of having no plan.
             self._turn("bound", bounding)
         while not (self._closed() or effort.spent() or (effort.work > end and self.plan.cost < math.inf)):
             if credit >= 0:
-                credit -= self._turn("bound", bounding) / (3 if self._hopeful else 0.25)
+                credit -= self._turn("bound", bounding) / (3 if self._hopeful and self._settled else 0.3)
             else:
                 credit += self._turn("search", self._searching)
         return self._bound_so_far()
@@ -158,15 +158,16 @@ class Covers(Engine):
             last = size == best - 1 or (not self._fewest and self._reach.alike(radius)[1] >= best - 1)
             while not (covered := walk.advance(min(_TURN, patience))):
                 tried += min(_TURN, patience)
-                self._settled = last and tried > patience
+                self._settled |= last and tried > patience
                 yield
-                if self._size != best or size <= self._refuted or (tried > patience and not last):
+                if self._size != best or size <= self._refuted or tried > patience * (6 if last else 1):
                     break
-            opened = walk.opened
+            opened, self._settled = walk.opened, last and not covered and self._size == best
             if covered:
                 self._offer(np.append(self.root.opened, opened), radius)
             if not covered:
-                stride /= 3
+                # Weights that have grown on a size out of reach mislead the next walk.
+                stride, weights[:] = stride / 3 * (stride > 1.5 * _SHORTEST_STRIDE), 1
             elif self._size <= size:
                 stride = min(_LONGEST_STRIDE, max(1.5 * stride, _SHORTEST_STRIDE))
             yield
@@ -187,7 +188,7 @@ class Covers(Engine):
                 # Sizes that differ by a small part of the gap are not worth telling apart.
                 if high - low <= (self._wanted() - low) // 8 or self.plan.cost == math.inf:
                     break
-                if self._hopeful and low >= 0 and (not cases or wanted != self._wanted()):
+                if self._hopeful and low >= 0.95 * self._wanted() and (not cases or wanted != self._wanted()):
                     break
                 size = min(high, max((low + high + 1) // 2, 0 if attempt.finished else self._guess(size, attempt)))
                 if not self._fewest:
@@ -198,8 +199,10 @@ class Covers(Engine):
 
     def _guess(self, size: int, failed: Refutation) -> int:
         """A size that the same effort may refute. In the plane, the sites needed go with 1 / radius^2."""
-        lack = min(failed.shortfall, self.terms.facilities)
-        return int(size - lack - 0.5 if self._fewest else size * (1 - 0.6 * lack / self._question(size).sites))
+        lack, wanted = failed.shortfall if failed.shortfall < math.inf else 0, self._wanted()
+        likely = size - lack - 0.5 if self._fewest else size * (1 - 0.6 * lack / self._question(size).sites)
+        # On a plateau the shortfall says nothing, so each failure at least triples the distance.
+        return int(min(likely, size - 2 * max(0, wanted - size) - size // 500))
 
     def _attempt(self, size: int) -> Refutation:
         question = self._question(size)
