@@ -41,6 +41,8 @@ def guarantee_text(result: "Result", ratio: Fraction) -> str:
 
     A given start, or some of the guesses only, is promised nothing. Nor are costs in distances that are no metric.
     """
+    if result.violations:
+        return "no guarantee applies: a claim is violated"
     if result.instance.start or (not result.reference and _stopped(result)):
         return "no guarantee applies"
     if any(isinstance(record, MetricChoice) and record.worst for record in result.records):

@@ -59,3 +59,10 @@ def test_without_mip_the_optimum_comes_with_a_notice(monkeypatch):
     result = run(instance, guess="optimal")
     assert result.optimal and result.against == "optimum" and "mip is not installed" in result.notices[0]
     assert not run(instance).notices
+
+
+def test_a_run_that_violates_a_claim_has_no_guarantee():
+    result = run(on_a_line([0, 5], [1, 4], k=1), variant={"is_blocked": lambda original, *given: not original(*given)})
+    assert result.rounding and result.violations
+    for text in (repr(result), Page(run_page(result)).text):
+        assert "no guarantee applies" in " ".join(text.split()) and not FIGURE.search(text)
