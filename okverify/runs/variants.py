@@ -31,6 +31,11 @@ def _seeded(name: str) -> Variant:
 
 def _imported(address: str) -> object:
     module, _, name = address.rpartition(":")
+    if module.endswith(".py") or "/" in module:
+        raise InputError(
+            f"--variant {address}: name a module, not a file, as in {Path(module).stem}:{name}. "
+            "It must be in the working folder or on PYTHONPATH"
+        )
     # An installed command does not look in the working folder, where a user's module most likely is.
     if (folder := str(Path.cwd())) not in sys.path:
         sys.path.append(folder)

@@ -112,6 +112,7 @@ def test_a_crash_exits_4(seven, variants):
         (["--guess", "enumerate", "--answer-only"], "give one of them"),
         (["--variant", "trial_variants:misspelt"], 'did you mean "lower_bound"'),
         (["--variant", "trial_variants:absent"], "cannot be loaded"),
+        (["--variant", "trial_variants.py:os"], "not a file, as in trial_variants:os"),
         (["--variant", "trial_variants:os"], "expected a dict"),
         (["--variant", "no-such-fault"], "no-such-fault"),
         (["--certificate", "seven.csv"], "would overwrite an input file"),
