@@ -86,6 +86,8 @@ def _summary(assessed: "Compliance") -> str:
         "Proved": conclusion.proved,
         "Only tested": conclusion.tested,
         "Wrong in paper": conclusion.wrong,
+        "Better ratios": conclusion.beyond,
+        "Trusted": conclusion.trusted,
         "Missing": conclusion.missing,
     }
     rows += [(label, " ".join(sentences)) for label, sentences in sections.items() if sentences]

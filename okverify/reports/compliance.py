@@ -1,5 +1,6 @@
 """From the evidence to what it shows of each statement."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -29,6 +30,7 @@ def assess(evidence: Evidence, command: str) -> Compliance:
         claims=[_claim(claim, totals) for claim in catalogue.claims()],
         problems={problem: _problem(problem, totals[problem]) for problem in PAPER},
         studies=totals[Problem.GENERAL].examples - totals[Problem.GENERAL].crashed,
+        confirmed_by_coq=_confirmed_by_coq(totals),
         ratio_edges=list(campaigns.RATIO_EDGES),
         failures=[_failure(problem, failure) for problem, total in totals.items() for failure in total.failures],
         mutants=_completed(entries.known_mutants(), evidence.mutants),
@@ -46,6 +48,13 @@ def assess(evidence: Evidence, command: str) -> Compliance:
     report.conclusion = conclude(report)
     report.passed = not report.conclusion.failures
     return report
+
+
+def _confirmed_by_coq(totals: _Totals) -> dict[str, int]:
+    confirmed = Counter[str]()
+    for total in totals.values():
+        confirmed.update({id: said.accepted for id, said in (total.coq or {}).items()})
+    return dict(confirmed)
 
 
 def _completed(known: Iterable[_Entry], results: Mapping[str, _Entry]) -> list[_Entry]:

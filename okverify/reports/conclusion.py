@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from okverify.evidence.campaigns.summary import ALL_GUESSES, BRUTE_FORCE, DISAGREEMENT
 from okverify.evidence.errata.display import graded
 from okverify.formats.plain_text import counted
+from okverify.reports import scope
 from okverify.reports.document import Compliance, Conclusion, Source
 from okverify.reports.entries import Entry, passed
 from okverify.reports.words import figure, listed, titles
@@ -19,6 +20,8 @@ def conclude(report: Compliance) -> Conclusion:
         proved=list(_proved(report)),
         tested=list(_tested(report)),
         wrong=list(_wrong(report)),
+        beyond=list(scope.better_ratios(report)),
+        trusted=list(scope.trusted(report)),
         missing=list(_missing(report)),
     )
 
@@ -35,9 +38,9 @@ def _held(report: Compliance) -> int:
     return sum(row.status == "holds" for row in report.statements)
 
 
-def _touched(report: Compliance, entries: Iterable[Entry]) -> list[str]:
-    """The numbered statements that these bear on, in the paper's order."""
-    touched = {statement for entry in entries for statement in entry.statements}
+def _touched(report: Compliance, statements: Iterable[set[str]]) -> list[str]:
+    """The numbered statements among these, in the paper's order."""
+    touched = set[str]().union(*statements)
     return [row.id for row in report.statements if row.id in touched]
 
 
@@ -78,7 +81,8 @@ def _headline(report: Compliance) -> str:
     held, total, runs = _held(report), len(report.statements), counted(_runs(report), "run")
     proved, sentences = len(_in_coq(report)), []
     if proved:
-        sentences.append(f"With our repairs, Coq proves {_share(proved, total)} statements at every size.")
+        share = _share(proved, total)
+        sentences.append(f"With our repairs, Coq proves {share} statements at every size, running time aside.")
     if held:
         tested = f"{_share(held, total)} statements held wherever {runs} tested them."
         sentences.append(f"In tests, {tested}" if proved else f"With our repairs, {tested}")
@@ -87,6 +91,10 @@ def _headline(report: Compliance) -> str:
         sentences.append("No run here exercises a statement of the paper.")
     if changes := [each.changes for each in report.errata if each.passed and each.changes]:
         sentences.append(graded(changes))
+    for source in report.sources:
+        if source.variant:
+            outcome = f"fails {listed(source.failed)}" if source.failed else "fails no claim"
+            sentences.append(f"The variant {source.variant}, which is no evidence on the paper, {outcome}.")
     return " ".join(sentences)
 
 
@@ -121,13 +129,17 @@ def _proved(report: Compliance) -> Iterator[str]:
         proved = _in_coq(report)
         yield (
             f"Coq proves {_share(len(proved), len(report.statements))} statements whole, at every size, from the "
-            "rules of the repaired algorithms. Running time is not covered."
+            "rules of the repaired algorithms. A ratio is against the solution that a run's guesses came from."
         )
+        yield "Running time is not covered, nor the length of any list of guesses: nothing is proved polynomial."
         if rest := [row.id for row in report.statements if row.id not in proved]:
             yield f"Not proved whole: {titles(rest)}."
         yield from _not_rerun(report, "theorems", "theorems")
     else:
-        yield "This report has no result from Coq, so it shows no statement proved whole."
+        yield (
+            "This report has no result from Coq, so it shows no statement proved whole. To add one, give it the "
+            "saved output of okverify prove --coq --json."
+        )
     if _results(report.obligations):
         yield from _steps(report)
 
@@ -154,6 +166,7 @@ def _tested(report: Compliance) -> Iterator[str]:
             f"In {counted(runs, 'run')}, {_share(_held(report), len(report.statements))} statements held, and "
             f"{violated or 'none'} failed. The checks are exact, but a test is no proof."
         )
+        yield from scope.checked_per_run(report)
         if campaigns := _campaigns(report):
             sites, clients = max(each.max_sites for each in campaigns), max(each.max_clients for each in campaigns)
             yield f"A generated example has at most {counted(sites, 'site')} and {counted(clients, 'client')}."
@@ -202,11 +215,11 @@ def _wrong(report: Compliance) -> Iterator[str]:
             yield f"The algorithm changes for {listed(deepest, len(deepest))}."
     kinds = Counter[str](each.kind for each in shown)
     yield f"Witnesses show {_counts(kinds)}. The paper's authors have not confirmed any of this."
-    if false := _touched(report, (each for each in shown if each.kind == "false statement" and not each.caveat)):
+    if false := _touched(report, (each.refuted for each in shown if not each.caveat)):
         yield f"False as printed: {titles(false)}."
-    if doubtful := _touched(report, (each for each in shown if each.kind == "false statement" and each.caveat)):
+    if doubtful := _touched(report, (each.refuted - set(false) for each in shown if each.caveat)):
         yield f"False under one of two readings: {titles(doubtful)}."
-    if flawed := _touched(report, (each for each in shown if each.kind != "false statement")):
+    if flawed := _touched(report, (each.statements - each.refuted for each in shown)):
         yield f"A false step or a gap bears on {titles(flawed)}."
     yield "Each has a repair that holds on its witness. The runs and proofs are of the repaired text."
     yield from _not_rerun(report, "errata", "errata's results")
@@ -245,7 +258,7 @@ def _missing(report: Compliance) -> Iterator[str]:
     elif not report.mutation.current:
         yield "The algorithms' source has changed since it was mutated."
     for source in _campaigns(report):
-        if source.versions.get("source") != report.versions["source"]:
+        if source.outdated:
             yield f"The code has changed since {source.file} was made."
     for source in report.sources:
         if source.status == "left out":

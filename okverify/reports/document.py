@@ -93,8 +93,13 @@ class Source(msgspec.Struct, kw_only=True):
     max_sites: int = 0
     max_clients: int = 0
     versions: dict[str, str] = {}
+    outdated: bool = False
+    """Of a campaign: whether the code has changed since it ran."""
     violations: dict[str, dict[str, Any]] = {}
     """Of a rejected certificate: the witness, by claim."""
+    variant: str | None = None
+    failed: list[str] = []
+    """Of a campaign on a variant: the claims that it violates, and its crashes."""
 
 
 class Mutation(msgspec.Struct, kw_only=True):
@@ -118,6 +123,8 @@ class Conclusion(msgspec.Struct, kw_only=True):
     proved: list[str] = []
     tested: list[str] = []
     wrong: list[str] = []
+    beyond: list[str] = []
+    trusted: list[str] = []
     missing: list[str] = []
 
 
@@ -134,6 +141,8 @@ class Compliance(msgspec.Struct, kw_only=True):
     """The paper's four."""
     studies: int = 0
     """Runs of general studies, which bear on the answer and its bound only."""
+    confirmed_by_coq: dict[str, int] = {}
+    """The runs that each extracted checker accepted."""
     ratio_edges: list[str]
     failures: list[Failure]
     mutants: list[MutantEntry]

@@ -66,6 +66,8 @@ class ErratumEntry(Entry, kw_only=True):
     fault: str = ""
     repair: str = ""
     caveat: str = ""
+    unrefuted: list[str] = []
+    """Those of its claims that share the faulty step of a false statement, but that the witness does not refute."""
     printed: Replayed
     repaired: Replayed
     as_printed: str = ""
@@ -75,6 +77,11 @@ class ErratumEntry(Entry, kw_only=True):
     @property
     def statements(self) -> set[str]:
         return {statement_of(claim) for claim in self.claims}
+
+    @property
+    def refuted(self) -> set[str]:
+        """The statements that its witness shows to be false. With a caveat, that is under one reading."""
+        return self.statements - set(self.unrefuted) if self.passed and self.kind == "false statement" else set()
 
     @property
     def missing(self) -> bool:
@@ -151,6 +158,7 @@ def known_errata() -> Iterator[ErratumEntry]:
             kind=erratum.kind,
             changes=erratum.changes,
             caveat=erratum.caveat,
+            unrefuted=list(erratum.unrefuted),
             claims=list(erratum.claims),
             fault=erratum.fault,
             repair=erratum.repair,

@@ -92,15 +92,20 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
     command += ["--max-sites", str(settings.max_sites), "--max-clients", str(settings.max_clients)]
     if set(settings.problems) != set(PAPER):
         command += [word for problem in settings.problems for word in ("--problem", problem.value)]
+    command += ["--coq"] * bool(settings.coq)
+    failed = []
     if settings.variant is not None:
         command += ["--variant", settings.variant]
-        failed = ", ".join(sorted({failure.id for failure in campaign.failures})) or "none"
-        detail.append(f"It ran the variant {settings.variant}, so it is no evidence on the paper. Failures: {failed}.")
+        failed = sorted({failure.id for failure in campaign.failures})
+        detail.append(f"It ran the variant {settings.variant}, so it is no evidence on the paper.")
+        detail.append(f"Failures: {', '.join(failed) or 'none'}.")
     elif left_out:
         detail.append(f"Another campaign repeats its examples, which count once: {', '.join(left_out)}.")
     if not campaign.complete:
         detail.append("It was interrupted.")
-    if settings.variant is None and settings.versions.get("source") != versions(None)["source"]:
+    current = versions(None, coq=bool(settings.coq))["source"]
+    outdated = settings.variant is None and settings.versions.get("source") != current
+    if outdated:
         detail.append("The code has changed since it ran.")
     saving = ""
     if name:
@@ -116,6 +121,9 @@ def _campaign(name: str | None, campaign: Campaign, left_out: list[Problem]) -> 
         max_sites=settings.max_sites,
         max_clients=settings.max_clients,
         versions=settings.versions,
+        outdated=outdated,
+        variant=settings.variant,
+        failed=failed,
     )
 
 

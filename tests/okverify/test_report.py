@@ -9,8 +9,10 @@ import pytest
 
 import checkers.proofs
 from checkers import catalogue
+from checkers.formal.theorems import listed
 from okverify import run
 from okverify.evidence.campaigns import run_campaign
+from okverify.evidence.campaigns.versions import versions
 from okverify.evidence.errata.catalogue import ERRATA, replay_all
 from okverify.evidence.mutants import hunt
 from okverify.evidence.mutants.catalogue import MUTANTS
@@ -178,6 +180,43 @@ def test_only_a_theorem_in_coq_makes_a_statement_proved(folder, tmp_path):
     assert "Coq: proved; Z3: 2 steps" in markdown and "Coq: partial" in Page(page).text and "lemma-1.guess" in page
 
 
+@pytest.mark.parametrize("lacking", [None, "the_list_holds_a_thrifty_guess", "sharper_headline_ratio"])
+def test_a_better_ratio_needs_its_theorems_and_comes_with_its_limits(tmp_path, lacking):
+    theorems = [each.to_json() | ({"status": "partial"} if each.name == lacking else {}) for each in listed()]
+    report = assess(save(tmp_path / "coq.json", {"theorems": theorems}))
+    for text in (Page(report_files.FILES["index.html"](report)).text, report_files.FILES["compliance.md"](report)):
+        thrifty = lacking != "the_list_holds_a_thrifty_guess"
+        assert ("robust 113.1 (127)" in text) == ("do not cover a run whose guess" in text) == thrifty
+        assert ("fault-tolerant 315 (666)" in text) == (lacking != "sharper_headline_ratio")
+        assert (
+            "Z3: missing" in text
+            and "running time aside" in text
+            and "What must be trusted" in text
+            and "Coq's kernel" in text
+        )
+
+
+def test_a_campaign_with_coq_is_counted_and_repeated_as_one(campaign, tmp_path):
+    assert "No run here was judged" in " ".join(assess(save(tmp_path / "plain.json", campaign)).conclusion.tested)
+    campaign["settings"] |= {"coq": True, "versions": versions(None, coq=True)}
+    for summary in campaign["problems"].values():
+        summary["coq"] = {"ratio": {"accepted": 3, "skipped": 1}, "bound": {"accepted": 4}}
+    report = assess(save(tmp_path / "judged.json", campaign))
+    assert "the ratio of 6 runs, and the bound of 8 runs" in " ".join(report.conclusion.tested)
+    assert "--coq" in report.sources[0].command and "has changed" not in " ".join(report.conclusion.missing)
+    campaign["settings"]["versions"]["source"] = "older"
+    assert "has changed" in " ".join(assess(save(tmp_path / "older.json", campaign)).conclusion.missing)
+
+
+def test_a_statement_that_only_shares_a_faulty_step_is_not_called_false(tmp_path):
+    replays = [each.to_json() for each in replay_all(["last-step-baseline", "reduced-clients"])]
+    report = assess(save(tmp_path / "errata.json", {"errata": replays}))
+    assert "False as printed: Lemma 21." in report.conclusion.wrong
+    assert "False under one of two readings: Theorem 25." in report.conclusion.wrong
+    assert "A false step or a gap bears on Theorem 22." in report.conclusion.wrong
+    assert report_files.FILES["index.html"](report).count("false under one reading") == 1
+
+
 def test_the_rate_of_mutations_is_given_and_a_survivor_needs_a_reason(tmp_path):
     outcomes = ["violation", "violation", "crash", "survived"]
     mutants = [{"id": f"m{index}", "outcome": each, "detail": "", "examples": 1} for index, each in enumerate(outcomes)]
@@ -249,6 +288,7 @@ def test_a_variant_is_no_evidence_on_the_paper(campaign, tmp_path):
     report = assess(save(tmp_path / "variant.json", fail(campaign, "violation", "lemma-3", {})))
     assert report.passed and {each.status for each in report.statements} == {"missing"}
     assert "no evidence on the paper. Failures: lemma-3." in report.conclusion.missing[-1]
+    assert report.conclusion.headline.endswith(f"{FAULT}, which is no evidence on the paper, fails lemma-3.")
 
 
 def test_counts_that_a_campaign_cannot_give_are_lower_bounds(campaign, tmp_path):

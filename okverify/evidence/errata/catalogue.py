@@ -38,6 +38,7 @@ class Replay:
             "fault": self.erratum.fault,
             "repair": self.erratum.repair,
             "caveat": self.erratum.caveat,
+            "unrefuted": list(self.erratum.unrefuted),
             "printed": self.printed.status,
             "repaired": self.repaired.status,
             "as_printed": self.printed.detail,

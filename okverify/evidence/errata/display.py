@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from okverify.evidence.errata.catalogue import Replay
+from okverify.evidence.errata.erratum import Erratum
 from okverify.formats.plain_text import markdown_text, table
 
 _INTRODUCTION = """# Errata
@@ -63,11 +64,16 @@ def graded(changes: Iterable[str]) -> str:
     )
 
 
+def _places(erratum: Erratum, separator: str) -> str:
+    shown = separator.join(claim for claim in erratum.claims if claim not in erratum.unrefuted)
+    return f"{shown}, whose step recurs in {separator.join(erratum.unrefuted)}" if erratum.unrefuted else shown
+
+
 def as_text(replays: Sequence[Replay]) -> str:
     lines = []
     for replay in replays:
         erratum, doubt = replay.erratum, "" if replay.confirmed else ": NOT SHOWN by its witness"
-        heading = f"{erratum.id} (changes the {erratum.changes}; a {erratum.kind} in {', '.join(erratum.claims)})"
+        heading = f"{erratum.id} (changes the {erratum.changes}; a {erratum.kind} in {_places(erratum, ', ')})"
         lines += [heading + doubt, *table(_rows(replay), 12), ""]
     shown = [replay.erratum.changes for replay in replays if replay.confirmed]
     count = f"Shown by a witness: {len(shown)} of {len(replays)}."
@@ -78,7 +84,7 @@ def as_markdown(replays: Sequence[Replay]) -> str:
     lines = [_INTRODUCTION, "", graded(replay.erratum.changes for replay in replays)]
     for replay in replays:
         erratum = replay.erratum
-        grade = f"The repair changes the {erratum.changes}. A {erratum.kind}, in {' and '.join(erratum.claims)}."
+        grade = f"The repair changes the {erratum.changes}. A {erratum.kind}, in {_places(erratum, ' and ')}."
         lines += ["", f"## {erratum.id}", "", grade, ""]
         lines += [f"- **{label}.** {markdown_text(content)}" for label, content in _rows(replay)]
     return "\n".join(lines)

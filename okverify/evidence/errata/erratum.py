@@ -37,3 +37,5 @@ class Erratum:
     """As printed, then as repaired."""
     caveat: str = ""
     """What the witness does not show."""
+    unrefuted: tuple[str, ...] = ()
+    """Of a false statement: those of its claims that share the faulty step, but that the witness does not refute."""

@@ -305,6 +305,7 @@ ERRATA = (
         "Speak of the LP on C' and m', where m' may be 0, with sum y <= k.",
         _line([0], [1, 100], k=1, parameters={"rho": "1/10"}),
         _reduced_clients,
+        unrefuted=("theorem-22",),
     ),
     Erratum(
         "matroid-constant",
@@ -358,8 +359,10 @@ ERRATA = (
         "Add to what the proof of Lemma 21 charges the clients. That bounds y', and the ratios need no more.",
         _hub(120),
         _last_step_baseline,
-        "The witness refutes Theorem 25, and with more clients it does so for any smaller lambda. Theorem 22 has the "
-        "same step, but we have no witness against its statement.",
+        "Theorem 25 is false if y' has its best assignment, and with more clients for any smaller lambda. If its "
+        "objective means the bound in the proof of Lemma 21, it is true. Theorem 22 has the same step, but we have no "
+        "witness against its statement.",
+        unrefuted=("theorem-22",),
     ),
     Erratum(
         "one-fractional",
