@@ -164,8 +164,8 @@ Section Study.
     let opening := if add_costs given then spent plan else 0%Q in
     match goal given with
     | Trips tiers longest =>
-        weight_unit given * distance_unit given * inject_Z (weighted (weight_at tiers longest) 0 (served plan))
-          + opening
+        let weighted_trips := weighted (weight_at tiers longest) 0 (served plan) in
+        weight_unit given * distance_unit given * inject_Z weighted_trips + opening
     | Cover radius => weight_unit given * inject_Z (how_many (exceeds radius) (everyone plan)) + opening
     | Fewest => inject_Z (Z.of_nat (length plan))
     end%Q.
@@ -218,8 +218,8 @@ Section Study.
   Definition well_left_out (this : answer) : Prop :=
     let due := trip (open_sites this) in
     if covering
-    then forall client, In client clients -> left_out this client
-      = if unreached (due client) then demand given client else 0
+    then forall client, In client clients ->
+           left_out this client = if unreached (due client) then demand given client else 0
     else sum clients (left_out this) = allowance given /\
          forall client, In client clients ->
            0 <= left_out this client <= demand given client /\

@@ -18,21 +18,23 @@ Theorem accepted_answer_is_correct given this :
   correct given this.
 Proof. apply Answers.accepted_answer_is_correct. Qed.
 
-(** No feasible plan costs less than an accepted bound. *)
+(** No feasible plan costs less than an accepted bound. A rank function, if the study has one, must be a matroid's. *)
 Theorem accepted_bound_holds given hints cuts value steps :
   oracle_is_matroid given ->
   objection_to_proof given hints cuts (Some value) steps = None ->
   forall plan, feasible given plan -> (value <= cost given plan)%Q.
 Proof. intros oracle accepted plan. now apply (Replay.accepted_proof_bounds _ _ _ _ _ _ accepted). Qed.
 
-(** A study with an accepted proof of infeasibility has no feasible plan. *)
+(** A study with an accepted proof of infeasibility has no feasible plan. A rank function, if the study has one, must
+    be a matroid's. *)
 Theorem accepted_infeasibility_holds given hints cuts steps :
   oracle_is_matroid given ->
   objection_to_proof given hints cuts None steps = None ->
   forall plan, ~ feasible given plan.
 Proof. intros oracle accepted plan. exact (Replay.accepted_proof_bounds _ _ _ _ _ _ accepted oracle). Qed.
 
-(** An accepted answer whose cost is an accepted bound is optimal. *)
+(** An accepted answer whose cost is an accepted bound is optimal. A rank function, if the study has one, must be a
+    matroid's. *)
 Theorem proven_optimal_is_optimal given this hints cuts steps :
   oracle_is_matroid given ->
   objection_to_answer given this = None ->

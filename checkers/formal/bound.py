@@ -5,7 +5,7 @@ checker refuse a proof, but not accept one.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from algorithms.model.bound import AnyStep, Bound, CostSplit, Enumeration, Facil
 from algorithms.model.geometry import MOST_PLACES, Graph, Points
 from algorithms.model.instance import Instance
 from algorithms.model.matroids import LaminarMatroid, UniformMatroid
-from algorithms.model.numbers import ZERO, Q, text
+from algorithms.model.numbers import ZERO, Integers, Q, text
 from algorithms.model.records import Answer, Record
 from algorithms.model.study import Study
-from checkers.bound.setting import Setting
+from checkers.bound.setting import Setting, kind_for
 from checkers.formal.building import Report
 from checkers.formal.extracted import Finding, Tree, ask
 from checkers.lengths import lengths_of
@@ -25,6 +25,7 @@ from checkers.matroids import rank_function
 _MOST_POINTS = 100_000
 """Of clients, and of sites. Coq's functions on lists take stack in proportion."""
 
+_ROWS_AT_ONCE = 8
 _NORMS, _DIRECTIONS = ("euclidean", "manhattan", "att"), ("down", "up", "nearest")
 """In the driver's order."""
 
@@ -48,6 +49,19 @@ def _present(**fields: Tree) -> Tree:
     return {name: value for name, value in fields.items() if value is not None}
 
 
+def _rows(instance: Instance) -> Iterable[Integers]:
+    """Each client's distances. Great circles are slow, so among one set of points each pair is measured once."""
+    lengths, points, sites = lengths_of(instance), instance.geometry, np.arange(len(instance.facilities))
+    if not isinstance(points, Points) or points.clients != points.facilities:
+        return (row for _, block in lengths.blocks(sites) for row in block)
+    table = np.empty((len(sites), len(sites)), kind_for(lengths.ceiling))
+    for first in range(0, len(sites), _ROWS_AT_ONCE):
+        some = slice(first, first + _ROWS_AT_ONCE)
+        table[some, first:] = lengths.block(some, sites[first:])
+        table[first:, some] = table[some, first:].T
+    return table
+
+
 def _geometry(instance: Instance, chunk: _Chunks) -> Tree:
     points = instance.geometry
     if isinstance(points, Points) and points.norm in _NORMS:
@@ -60,10 +74,8 @@ def _geometry(instance: Instance, chunk: _Chunks) -> Tree:
             "norm": _NORMS.index(points.norm),
             "direction": _DIRECTIONS.index(points.direction),
         }
-    lengths = lengths_of(instance)
-    binary = lengths.ceiling < 2**62
-    rows = (row for _, block in lengths.blocks(np.arange(len(instance.facilities))) for row in block)
-    written = (row.astype("<i8").tobytes() if binary else " ".join(map(str, row)) for row in rows)
+    binary = lengths_of(instance).ceiling < 2**62
+    written = (row.astype("<i8").tobytes() if binary else " ".join(map(str, row)) for row in _rows(instance))
     return {"binary": binary, "rows": list(map(chunk, written))}
 
 
@@ -207,4 +219,7 @@ def answer_and_bound(instance: Instance, records: Sequence[Record], report: Repo
         proof=_proof(instance, proof, chunk) if proof else None,
     )
     conclusion = _conclusion(instance, answer, proof)
-    return ask("BoundChecker", tree, conclusion, report, chunk.framed(), lambda sites: rank(sites) == len(sites))
+    finding = ask("BoundChecker", tree, conclusion, report, chunk.framed(), lambda sites: rank(sites) == len(sites))
+    if finding.status == "confirmed" and not proof:
+        return Finding("skipped", f"there is no proof of a bound, though {conclusion}")
+    return finding

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 
@@ -153,7 +154,7 @@ def test_each_true_bound_plus_one_unit_is_refuted():
         assert opinion(instance, Infeasible(bound.proof, bound.cuts)).status == "refuted"
 
 
-def scattered(seed, norm, direction):
+def scattered(seed, norm, direction, clients=30):
     draw = random.Random(seed)
 
     def places(letter, count):
@@ -161,7 +162,8 @@ def scattered(seed, norm, direction):
         return [{"id": f"{letter}{index}", "at": each} for index, each in enumerate(at)]
 
     keys = {"k": 3, "metric": norm, "round": f"{direction}:{seed}"}
-    return from_document({"facilities": places("f", 14), "clients": places("c", 30), **keys})
+    sites = places("f", 14)
+    return from_document({"facilities": sites, "clients": places("c", clients) if clients else sites, **keys})
 
 
 @pytest.mark.parametrize("direction", ["down", "up", "nearest"])
@@ -171,6 +173,12 @@ def test_coordinates_give_the_same_distances(norm, direction):
         found = opinion(instance, *solved(instance))
         assert found.status == "confirmed" and ("great-circle" in found.detail) == (norm == "haversine")
         assert both_accept(instance, random_proof(random.Random(0), instance))
+
+
+def test_great_circles_among_one_set_of_points_are_written_whole():
+    instance = scattered(1, "haversine", "up", clients=None)
+    assert np.array_equal(list(writing._rows(instance)), instance.distances.values)
+    assert opinion(instance, *solved(instance)).status == "confirmed"
 
 
 @pytest.mark.parametrize(
@@ -199,6 +207,6 @@ def test_what_is_proved_is_said_and_nothing_more(monkeypatch):
     wrong = Bound(ZERO, (Lagrangian(2, ONE, (), "0", 1, 0), Leaf(ZERO)))
     assert "step 1 of the proof" in opinion(instance, wrong, answer).detail
     assert opinion(instance, bound, answer, answer).status == "refuted"
-    assert opinion(instance).status == "skipped"
+    assert opinion(instance).status == opinion(instance, answer).status == "skipped"
     monkeypatch.setattr(writing, "MOST_PLACES", 2)
     assert opinion(instance, bound, answer).status == "skipped"

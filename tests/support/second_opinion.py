@@ -26,7 +26,9 @@ def both_accept(instance, record):
     verdicts = [each for each in audit(instance, [record]).verdicts() if each.id in CLAIMS[type(record)]]
     accepted = all(each.status in ("holds", "vacuous") for each in verdicts)
     found = opinion(instance, record)
-    assert found.status == ("confirmed" if accepted else "refuted"), (found, verdicts, record)
+    # An answer alone is checked, but confirms no bound.
+    passed = "skipped" if isinstance(record, Answer) and "the answer is feasible" in found.detail else "confirmed"
+    assert found.status == (passed if accepted else "refuted"), (found, verdicts, record)
     return accepted
 
 

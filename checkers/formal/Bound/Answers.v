@@ -15,25 +15,8 @@ Section Answers.
 
   Definition may_open : bool :=
     forallb (fun site => site <? site_count given)%nat plan && all_distinct plan
-      && forallb (among plan) (existing given)
-    && admissible given plan
-      && negb (exactly_k given && (if site_limit given then within_k given (S (length plan)) else false)).
-
-  (** The trip of the specification, without sorting all the open sites. *)
-  Definition quick_trip (client : nat) : option Z :=
-    let needed := need given client in
-    completed needed (fold_right (fun far closest =>
-      firstn needed (insert Z.leb far closest)) [] (filter (usable given) (map (distance given client) plan))).
-
-  Lemma quick_trip_is_trip client : quick_trip client = trip given plan client.
-  Proof.
-    unfold quick_trip, trip.
-    change (trip_among ?needed ?lengths) with (completed needed (nearest needed lengths)).
-    f_equal.
-    unfold nearest.
-    induction (filter _ _) as [|far rest IH]; simpl; [now rewrite firstn_nil|].
-    now rewrite IH, firstn_insert.
-  Qed.
+    && forallb (among plan) (existing given) && admissible given plan
+    && negb (exactly_k given && (if site_limit given then within_k given (S (length plan)) else false)).
 
   Definition assigned_test (due : option Z) (client : nat) : bool :=
     let own := assigned this client in
@@ -41,20 +24,21 @@ Section Answers.
     match own, due with
     | [], _ => unreached due || gone
     | _, None => false
-    | _, Some far => negb gone && all_distinct own && forallb (among plan) own && (length own =? need given client)%nat
-                     && (far =? sum own (distance given client))
+    | _, Some far =>
+      negb gone && all_distinct own && forallb (among plan) own && (length own =? need given client)%nat
+      && (far =? sum own (distance given client))
     end.
 
   Definition left_out_test (due : nat -> option Z) : bool :=
-    if covering given
-    then forallb (fun client => left_out this client
-      =? if unreached (due client) then demand given client else 0) (clients given)
-    else let staying := filter (fun client => left_out this client <? demand given client) (clients given) in
-         (sum (clients given) (left_out this) =? allowance given)
-         && forallb (fun client => (0 <=? left_out this client) && (left_out this client <=? demand given client)
-                                   && ((left_out this client =? 0)
-                                     || forallb (fun other => no_shorter (due client) (due other)) staying))
-                    (clients given).
+    let stranded client := if unreached (due client) then demand given client else 0 in
+    if covering given then forallb (fun client => left_out this client =? stranded client) (clients given) else
+    let staying := filter (fun client => left_out this client <? demand given client) (clients given) in
+    (sum (clients given) (left_out this) =? allowance given)
+    && forallb
+         (fun client =>
+            (0 <=? left_out this client) && (left_out this client <=? demand given client)
+            && ((left_out this client =? 0) || forallb (fun other => no_shorter (due client) (due other)) staying))
+         (clients given).
 
   Definition lists_in_order : bool :=
     in_order (map Z.of_nat plan)
@@ -64,10 +48,11 @@ Section Answers.
     let object rule := Some (rule, O) in
     if negb (valid_test given) then object "a study within the model"%string else
     if negb may_open then object "sites that may be open together"%string else
-    let cache := cache_phi given in
-    if negb (same_bound (Some (stated_cost this)) (valued given (quick_phi cache) plan (closest_of given plan)))
-    then object "the cost of a plan that reaches enough people"%string else
-    let due := tabulated (client_count given) quick_trip in
+    let trackers := tabulated (client_count given) (tracker_of given plan) in
+    let value := valued given (quick_phi (cache_phi given)) plan (map (lookup trackers) (active given)) in
+    if negb (same_bound (Some (stated_cost this)) value)
+    then object "the true cost of a plan that reaches enough people"%string else
+    let due := tabulated (client_count given) (fun client => tracked_trip given (lookup trackers client)) in
     if negb (forallb (fun client => assigned_test (lookup due client) client) (clients given))
     then object "the nearest sites for just the clients that are served"%string else
     if negb (left_out_test (lookup due)) then object "the dearest people left out"%string else
@@ -94,9 +79,15 @@ Section Answers.
     - now apply reaches_enough_iff.
   Qed.
 
-  Lemma assigned_test_sound client : assigned_test (quick_trip client) client = true -> well_assigned given this client.
+  Let quick_trip (client : nat) := tracked_trip given (tracker_of given plan client).
+
+  Lemma assigned_test_sound client :
+    valid given -> assigned_test (quick_trip client) client = true -> well_assigned given this client.
   Proof.
-    rewrite quick_trip_is_trip. unfold assigned_test, well_assigned. fold plan.
+    intros ?.
+    unfold quick_trip.
+    rewrite tracked_trip_is_trip by auto.
+    unfold assigned_test, well_assigned. fold plan.
     destruct (assigned this client) as [|first rest], (trip given plan client) as [far|]; auto; try easy.
     - simpl.
       intros.
@@ -109,20 +100,23 @@ Section Answers.
       now apply among_iff.
   Qed.
 
-  Lemma left_out_test_sound : left_out_test quick_trip = true -> well_left_out given this.
+  Lemma left_out_test_sound : valid given -> left_out_test quick_trip = true -> well_left_out given this.
   Proof.
-    unfold left_out_test, well_left_out. fold plan. destruct (covering given).
+    intros ?.
+    unfold left_out_test, well_left_out, quick_trip.
+    fold plan.
+    destruct (covering given).
     - intros all.
       read_tests.
       intros client ?%all.
       read_tests.
-      now rewrite <- quick_trip_is_trip.
+      now rewrite <- tracked_trip_is_trip.
     - intros [? all]%andb_true_iff.
       read_tests.
       split; auto.
       intros client [? [|dearer]%orb_true_iff]%all%andb_true_iff; read_tests; split; try lia.
       intros other ? _ ?.
-      rewrite <- !quick_trip_is_trip.
+      rewrite <- !tracked_trip_is_trip by auto.
       apply dearer, filter_In.
       now rewrite Z.ltb_lt.
   Qed.
@@ -133,7 +127,8 @@ Section Answers.
     destruct (valid_test given) eqn:is_valid, may_open eqn:opens; try discriminate.
     apply valid_test_sound in is_valid.
     cbv zeta.
-    rewrite valued_is_price by apply quick_phi_is_phi.
+    change (map _ (active given)) with (trackers_of given plan).
+    rewrite valued_is_price by auto using quick_phi_is_phi.
     destruct (Z.leb_spec (people_who given unreached plan) (tolerated given)); [|discriminate].
     destruct (same_bound _ _) eqn:costs, (forallb _ _) eqn:serves, (left_out_test _) eqn:leaves; try discriminate.
     intros _.

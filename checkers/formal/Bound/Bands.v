@@ -21,7 +21,8 @@ Fixpoint charge (bottom : Z) (bands : list band) (client : nat) (far : Z) : Z :=
       else slope first client * (top first - bottom) + charge (top first) rest client far
   end.
 
-Lemma charge_cons bottom first rest client far : rising bottom (first :: rest) = true ->
+Lemma charge_cons bottom first rest client far :
+  rising bottom (first :: rest) = true ->
   charge bottom (first :: rest) client far
   = slope first client * (Z.min far (top first) - Z.min far bottom) + charge (top first) rest client far.
 Proof.
@@ -33,8 +34,9 @@ Proof.
   destruct rest; simpl in *; auto. read_tests. compare_all; lia.
 Qed.
 
-Lemma charge_rises client near far bands : forall bottom, rising bottom bands = true -> near <= far ->
-  0 <= charge bottom bands client near <= charge bottom bands client far.
+Lemma charge_rises client near far bands :
+  forall bottom,
+    rising bottom bands = true -> near <= far -> 0 <= charge bottom bands client near <= charge bottom bands client far.
 Proof.
   induction bands as [|first rest IH]; [easy|].
   intros bottom rises order.
@@ -58,8 +60,8 @@ Section Bands.
     match bands with
     | [] => 0
     | first :: rest =>
-        (top first - bottom) * intercept given weigh scale (slope first) (counts given this bottom (top first))
-          + intercepts (top first) rest
+      (top first - bottom) * intercept given weigh scale (slope first) (counts given this bottom (top first))
+      + intercepts (top first) rest
     end.
 
   Hypotheses (is_valid : valid given) (weigh_is_phi : forall count, weigh count = phi given count).
@@ -67,12 +69,16 @@ Section Bands.
   Variable plan : list nat.
   Hypothesis is_inside : inside given plan this.
 
-  Lemma band_holds first bottom : forall limit, bottom <= limit -> limit <= top first ->
-    denominator scale *
-      ((limit - bottom) * intercept given weigh scale (slope first) (counts given this bottom (top first))
-      + sum (active given) (fun client =>
-          slope first client * (cut_off limit (paid given plan client) - cut_off bottom (paid given plan client))))
-    <= numerator scale * (poured given (cut_off limit) plan - poured given (cut_off bottom) plan).
+  Lemma band_holds first bottom :
+    forall limit,
+      bottom <= limit -> limit <= top first ->
+      denominator scale *
+        ((limit - bottom) * intercept given weigh scale (slope first) (counts given this bottom (top first))
+         + sum (active given)
+             (fun client =>
+                slope first client *
+                  (cut_off limit (paid given plan client) - cut_off bottom (paid given plan client))))
+      <= numerator scale * (poured given (cut_off limit) plan - poured given (cut_off bottom) plan).
   Proof.
     refine (upward_from _ bottom _ _); [intros _; rewrite sum_zero; intros; lia|].
     intros limit ? IH ?.
@@ -84,10 +90,13 @@ Section Bands.
     2: now rewrite cut_off_step, Z.add_sub_swap, Z.mul_add_distr_l. lia.
   Qed.
 
-  Lemma bands_hold ceiling bands : forall bottom, rising bottom bands = true -> summit bottom bands <= ceiling ->
-    denominator scale * (intercepts bottom bands + sum (active given) (fun client =>
-      charge bottom bands client (cut_off ceiling (paid given plan client))))
-    <= numerator scale * (poured given (cut_off (summit bottom bands)) plan - poured given (cut_off bottom) plan).
+  Lemma bands_hold ceiling bands :
+    forall bottom,
+      rising bottom bands = true -> summit bottom bands <= ceiling ->
+      denominator scale *
+        (intercepts bottom bands
+         + sum (active given) (fun client => charge bottom bands client (cut_off ceiling (paid given plan client))))
+      <= numerator scale * (poured given (cut_off (summit bottom bands)) plan - poured given (cut_off bottom) plan).
   Proof.
     induction bands as [|first rest IH]; intros bottom rises high; [simpl; rewrite sum_zero; auto; lia|].
     pose proof rises as [?%Z.ltb_lt later]%andb_true_iff.
@@ -104,8 +113,9 @@ Section Bands.
 
   Theorem charges_hold bands :
     rising 0 bands = true -> bands = [] \/ people_who given unreached plan <= allowance given ->
-    denominator scale * (intercepts 0 bands + sum (active given) (fun client =>
-      charge 0 bands client (cut_off (summit 0 bands) (paid given plan client))))
+    denominator scale *
+      (intercepts 0 bands
+       + sum (active given) (fun client => charge 0 bands client (cut_off (summit 0 bands) (paid given plan client))))
     <= numerator scale * poured given travelled plan.
   Proof.
     intros rises reached.

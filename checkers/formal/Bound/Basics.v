@@ -43,12 +43,12 @@ Section Sums.
   Context {Item : Type}.
   Implicit Types (items : list Item) (term other : Item -> Z).
 
-  Lemma sum_le items term other : (forall item, In item items -> term item <= other item) ->
-    sum items term <= sum items other.
+  Lemma sum_le items term other :
+    (forall item, In item items -> term item <= other item) -> sum items term <= sum items other.
   Proof. induction items; simpl; intros each; [lia|]. apply Z.add_le_mono; auto. Qed.
 
-  Lemma sum_ext items term other : (forall item, In item items -> term item = other item) ->
-    sum items term = sum items other.
+  Lemma sum_ext items term other :
+    (forall item, In item items -> term item = other item) -> sum items term = sum items other.
   Proof. induction items; simpl; intros each; f_equal; auto. Qed.
 
   Lemma sum_add items term other : sum items (fun item => term item + other item) = sum items term + sum items other.
@@ -83,8 +83,8 @@ Section Sums.
     sum (filter test items) term = sum items (fun item => if test item then term item else 0).
   Proof. induction items as [|item]; simpl; [|destruct (test item); simpl]; lia. Qed.
 
-  Lemma term_le_sum items term item : (forall item, In item items -> 0 <= term item) -> In item items ->
-    term item <= sum items term.
+  Lemma term_le_sum items term item :
+    (forall item, In item items -> 0 <= term item) -> In item items -> term item <= sum items term.
   Proof.
     induction items as [|first rest IH]; simpl; [tauto|].
     intros each [->|inside].
@@ -117,8 +117,8 @@ Section Sums.
     lra.
   Qed.
 
-  Lemma NoDup_app_iff items more : NoDup (items ++ more) <-> NoDup items /\ NoDup more /\ forall item, In item items ->
-    ~ In item more.
+  Lemma NoDup_app_iff items more :
+    NoDup (items ++ more) <-> NoDup items /\ NoDup more /\ forall item, In item items -> ~ In item more.
   Proof.
     induction items as [|first rest IH]; simpl; [intuition constructor|].
     rewrite !NoDup_cons_iff, IH, in_app_iff. intuition (subst; eauto).
@@ -152,8 +152,11 @@ Qed.
 (** ** Least and greatest. Both are 0 for an empty list. *)
 
 Definition least (values : list Z) : Z := match values with [] => 0 | first :: rest => fold_right Z.min first rest end.
-Definition greatest (values : list Z) : Z := match values with [] => 0 | first :: rest =>
-  fold_right Z.max first rest end.
+Definition greatest (values : list Z) : Z :=
+  match values with
+  | [] => 0
+  | first :: rest => fold_right Z.max first rest
+  end.
 
 Lemma least_le values value : In value values -> least values <= value.
 Proof. destruct values as [|first rest]; [easy|]. induction rest; simpl in *; intuition lia. Qed.
@@ -241,8 +244,8 @@ Section Sorting.
   Lemma sort_permutes items : Permutation items (sort before items).
   Proof. induction items; simpl; auto. rewrite <- insert_permutes. auto. Qed.
 
-  Lemma ordered_cons first rest : ordered (first :: rest) <-> ordered rest /\ forall item, In item rest ->
-    before first item = true.
+  Lemma ordered_cons first rest :
+    ordered (first :: rest) <-> ordered rest /\ forall item, In item rest -> before first item = true.
   Proof. rewrite <- Forall_forall. split; [apply StronglySorted_inv|now constructor]. Qed.
 
   Hypothesis total : forall one other, before one other = false -> before other one = true.
@@ -259,8 +262,8 @@ Section Sorting.
     - intros other. rewrite <- insert_permutes. intros [<-|]; auto.
   Qed.
 
-  Lemma ordered_unique items : forall others, ordered items -> ordered others -> Permutation items others ->
-    items = others.
+  Lemma ordered_unique items :
+    forall others, ordered items -> ordered others -> Permutation items others -> items = others.
   Proof.
     induction items as [|first rest IH]; intros others; [now intros _ _ ->%Permutation_nil|].
     destruct others as [|other others]; [now intros _ _ ?%Permutation_sym%Permutation_nil|].

@@ -15,8 +15,11 @@ Definition with_proved (this : case) (bound : option Q) : case :=
   {| opened := opened this; free := free this; fewer := fewer this; at_least := at_least this; proved := bound |}.
 
 Definition with_limits (this : case) (below from : list (Z * Z)) : case :=
-  {| opened := opened this; free := free this; fewer := below ++ fewer this; at_least :=
-    from ++ at_least this; proved := proved this |}.
+  {| opened := opened this;
+     free := free this;
+     fewer := below ++ fewer this;
+     at_least := from ++ at_least this;
+     proved := proved this |}.
 
 (** The sites to decide on are distinct and still free. *)
 Definition undecided (this : case) (decided : list nat) : bool :=
@@ -30,34 +33,40 @@ Section Cases.
     case_real : incl (opened this ++ free this) (sites given);
     has_opened : incl (opened this) plan;
     has_no_closed : incl plan (opened this ++ free this);
-    meets_fewer : forall count threshold, In (count, threshold) (fewer this) ->
-      people_who given (exceeds threshold) plan < count;
-    meets_at_least : forall count threshold, In (count, threshold) (at_least this) ->
-      count <= people_who given (exceeds threshold) plan;
+    meets_fewer :
+      forall count threshold, In (count, threshold) (fewer this) -> people_who given (exceeds threshold) plan < count;
+    meets_at_least :
+      forall count threshold,
+        In (count, threshold) (at_least this) -> count <= people_who given (exceeds threshold) plan;
     meets_proved : bounds (proved this) (price given plan);
   }.
 
   Definition affordable (already : list nat) (candidates : list nat) : list nat :=
     match budget given with
-    | Some limit => let room :=
-      (limit - spent given already)%Q in filter (fun site => Qle_bool (site_cost given site) room) candidates
+    | Some limit =>
+      let room := (limit - spent given already)%Q in
+      filter (fun site => Qle_bool (site_cost given site) room) candidates
     | None => candidates
     end.
 
   Definition deciding (this : case) (opens closes : list nat) : case :=
     let now_open := filter (among opens) (free this) ++ opened this in
     let remaining := filter (fun site => negb (among opens site || among closes site)) (free this) in
-    {| opened := now_open; free := affordable now_open remaining; fewer := fewer this; at_least :=
-      at_least this; proved := proved this |}.
+    {| opened := now_open;
+       free := affordable now_open remaining;
+       fewer := fewer this;
+       at_least := at_least this;
+       proved := proved this |}.
 
   Definition all_plans : case :=
-    deciding {| opened := []; free := sites given; fewer := []; at_least := []; proved :=
-      Some 0%Q |} (existing given) [].
+    deciding {| opened := []; free := sites given; fewer := []; at_least := []; proved := Some 0%Q |} (existing given)
+      [].
 
   (** The least and the most people who can cost more than a level from [bottom] to [top - 1]. *)
   Definition counts (this : case) (bottom top : Z) : Z * Z :=
-    let most := least (total given :: map (fun limit =>
-      fst limit - 1) (filter (fun limit => snd limit <=? bottom) (fewer this))) in
+    let most :=
+      least
+        (total given :: map (fun limit => fst limit - 1) (filter (fun limit => snd limit <=? bottom) (fewer this))) in
     let fewest := greatest (0 :: map fst (filter (fun limit => top - 1 <=? snd limit) (at_least this))) in
     (Z.min fewest most, most).
 
@@ -91,13 +100,13 @@ Section Cases.
       auto.
   Qed.
 
-  Lemma with_proved_inside plan this bound : inside plan this -> bounds bound (price given plan) ->
-    inside plan (with_proved this bound).
+  Lemma with_proved_inside plan this bound :
+    inside plan this -> bounds bound (price given plan) -> inside plan (with_proved this bound).
   Proof. intros [] ?. now constructor. Qed.
 
   Lemma cost_split_covers plan this count threshold :
-    inside plan this -> inside plan (with_limits this [(count, threshold)] []) \/
-      inside plan (with_limits this [] [(count, threshold)]).
+    inside plan this ->
+    inside plan (with_limits this [(count, threshold)] []) \/ inside plan (with_limits this [] [(count, threshold)]).
   Proof.
     intros [].
     destruct (Z.lt_ge_cases (people_who given (exceeds threshold) plan) count); [left|right];
@@ -106,8 +115,8 @@ Section Cases.
 
   Hypothesis is_valid : valid given.
 
-  Lemma spent_on_part part plan : NoDup part -> NoDup plan -> incl part plan -> incl plan (sites given) ->
-    (spent given part <= spent given plan)%Q.
+  Lemma spent_on_part part plan :
+    NoDup part -> NoDup plan -> incl part plan -> incl plan (sites given) -> (spent given part <= spent given plan)%Q.
   Proof.
     intros ? ? lower real.
     unfold spent.
@@ -200,7 +209,7 @@ Section Cases.
     constructor; simpl; try easy; [apply seq_NoDup|now apply price_nonneg].
   Qed.
 
-  Lemma inside_parts plan this : feasible given plan -> inside plan this ->
-    Permutation plan (opened this ++ filter (among plan) (free this)).
+  Lemma inside_parts plan this :
+    feasible given plan -> inside plan this -> Permutation plan (opened this ++ filter (among plan) (free this)).
   Proof. intros [] []. now apply parts_of. Qed.
 End Cases.

@@ -17,7 +17,8 @@ Proof.
   destruct trip; [apply Z.leb_refl|easy].
 Qed.
 
-Lemma pour_one_by_one weigh worth blocks : (forall block, In block blocks -> 0 <= snd block) ->
+Lemma pour_one_by_one weigh worth blocks :
+  (forall block, In block blocks -> 0 <= snd block) ->
   forall start, pour weigh worth start (one_by_one (people_of blocks)) = pour weigh worth start blocks.
 Proof.
   induction blocks as [|[trip people] rest IH]; simpl; intros each; auto.
@@ -78,8 +79,8 @@ Section Costs.
     rewrite IH. now destruct (usable _ _), (goal given).
   Qed.
 
-  Lemma unreached_people plan : covering given = false ->
-    how_many unreached (everyone given plan) = people_who given unreached plan.
+  Lemma unreached_people plan :
+    covering given = false -> how_many unreached (everyone given plan) = people_who given unreached plan.
   Proof.
     intros ?.
     apply counting_people.
@@ -88,12 +89,11 @@ Section Costs.
     now rewrite !unreached_among, levels_of_distances, map_length.
   Qed.
 
-  Lemma uncovered_people plan radius :
-    goal given = Cover radius -> how_many (exceeds radius) (everyone given plan) = people_who given unreached plan.
+  Lemma uncovered_client plan radius client :
+    goal given = Cover radius -> In client (active given) ->
+    exceeds radius (trip given plan client) = unreached (paid given plan client).
   Proof.
-    intros cover.
-    apply counting_people.
-    intros client inside.
+    intros cover inside.
     unfold trip, paid.
     rewrite unreached_among.
     destruct (cover_is_plain _ is_valid) as [_ ->]; [unfold covering; now rewrite cover| |auto].
@@ -115,6 +115,36 @@ Section Costs.
       now rewrite can_use, cover, near.
   Qed.
 
+  Lemma uncovered_people plan radius :
+    goal given = Cover radius -> how_many (exceeds radius) (everyone given plan) = people_who given unreached plan.
+  Proof. auto using counting_people, uncovered_client. Qed.
+
+  Definition in_levels_of (trip : option Z) : option Z :=
+    match goal given with
+    | Trips _ _ => trip
+    | Cover radius => if exceeds radius trip then None else Some 0
+    | Fewest => if unreached trip then None else Some 0
+    end.
+
+  Lemma paid_by_trip plan client :
+    In client (active given) -> paid given plan client = in_levels_of (trip given plan client).
+  Proof.
+    intros inside.
+    assert (at_zero : flat given = true ->
+      paid given plan client = if unreached (paid given plan client) then None else Some 0).
+    { intros ?.
+      destruct (paid _ _ _) eqn:known; auto.
+      now apply paid_flat in known as ->. }
+    pose proof (levels_of_distances plan client) as listed.
+    unfold in_levels_of, covering, flat in *.
+    destruct (goal given) eqn:aim.
+    - unfold paid. now rewrite listed, map_id.
+    - rewrite uncovered_client; auto.
+    - rewrite at_zero by auto.
+      unfold paid, trip.
+      now rewrite !unreached_among, listed, map_length.
+  Qed.
+
   Lemma weighted_is_poured people : forall start,
     pour (phi given) travelled start (one_by_one people)
     = weighted (weight given) (Z.max 0 (start - allowance given)) (skipn (Z.to_nat (allowance given - start)) people).
@@ -131,8 +161,8 @@ Section Costs.
       lia.
   Qed.
 
-  Lemma served_is_poured plan : flat given = false ->
-    weighted (weight given) 0 (served given plan) = poured given travelled plan.
+  Lemma served_is_poured plan :
+    flat given = false -> weighted (weight given) 0 (served given plan) = poured given travelled plan.
   Proof.
     intros steep.
     unfold served, poured.
@@ -165,8 +195,10 @@ Section Costs.
 
   Lemma opening_costs plan :
     (rational_sum plan (opening given)
-     == match goal given with Fewest => inject_Z (Z.of_nat (length plan)) | _ =>
-       if add_costs given then spent given plan else 0 end)%Q.
+     == match goal given with
+        | Fewest => inject_Z (Z.of_nat (length plan))
+        | _ => if add_costs given then spent given plan else 0
+        end)%Q.
   Proof.
     unfold spent.
     induction plan as [|site rest IH]; cbn [rational_sum length]; [now destruct (goal given), (add_costs given)|].
@@ -223,7 +255,7 @@ Section Costs.
 
   Lemma price_with_one_more site plan :
     paying given = false -> people_who given unreached plan <= tolerated given ->
-      (price (site :: plan) <= price plan)%Q.
+    (price (site :: plan) <= price plan)%Q.
   Proof.
     intros free served%(service_with_one_more given is_valid site).
     rewrite Zle_Qle in served.

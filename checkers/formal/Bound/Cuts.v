@@ -27,26 +27,34 @@ Section Cuts.
 
   Definition proper_cut (highest : Z) (this : cut) : bool :=
     (1 <=? divisor this) && (divisor this <=? size (cut_rows this))
-    && forallb (fun '(client, limit) =>
-         (client <? client_count given)%nat && (0 <? demand given client) && (need given client =? 1)%nat
-         && (limit <=? highest) && within (horizon near client) limit) (cut_rows this).
+    && forallb
+         (fun '(client, limit) =>
+            (client <? client_count given)%nat && (0 <? demand given client) && (need given client =? 1)%nat
+            && (limit <=? highest) && within (horizon near client) limit)
+         (cut_rows this).
 
   Definition serving (row : nat * Z) : list (nat * Z) :=
     filter (fun pair => snd pair <=? snd row) (lookup (sites_near near) (fst row)).
 
   Definition inequality_of (this : cut) : inequality :=
     let served := grouped (site_count given) (flat_map serving (cut_rows this)) in
-    let coefficient site := match lookup served site with [] => None | some =>
-      Some (divided_up (size some) (divisor this)) end in
+    let coefficient site :=
+      match lookup served site with
+      | [] => None
+      | some => Some (divided_up (size some) (divisor this))
+      end in
     {| rows := cut_rows this;
        coefficients := collect coefficient (sites given);
        right_side := divided_up (size (cut_rows this)) (divisor this) |}.
 
   Record holds (this : inequality) : Prop := {
     rows_are_single : forall row, In row (rows this) -> In (fst row) (active given) /\ need given (fst row) = 1%nat;
-    holds_of_plans : forall plan, incl plan (sites given) ->
-      right_side this <= sum (rows this) (fun row =>
-        flag (exceeds (snd row) (paid given plan (fst row)))) + sum plan (entry_for (coefficients this));
+    holds_of_plans :
+      forall plan,
+        incl plan (sites given) ->
+        right_side this
+        <= sum (rows this) (fun row => flag (exceeds (snd row) (paid given plan (fst row))))
+           + sum plan (entry_for (coefficients this));
   }.
 
   Definition times_serving (row : nat * Z) (site : nat) : Z :=
@@ -55,9 +63,10 @@ Section Cuts.
   Lemma times_serving_nonneg row site : 0 <= times_serving row site.
   Proof. apply sum_nonneg. intros. now destruct (_ =? _)%nat. Qed.
 
-  Lemma coefficient_is_enough this site : 1 <= divisor this -> In site (sites given) ->
+  Lemma coefficient_is_enough this site :
+    1 <= divisor this -> In site (sites given) ->
     sum (cut_rows this) (fun row => times_serving row site)
-      <= divisor this * entry_for (coefficients (inequality_of this)) site.
+    <= divisor this * entry_for (coefficients (inequality_of this)) site.
   Proof.
     intros positive real.
     unfold times_serving.

@@ -1,28 +1,9 @@
-(** * The cost of one plan, and the cheapest plan of a small case *)
+(** * The cheapest plan of a small case *)
 
-From Okverify Require Export Bound.Rebates.
+From Okverify Require Export Bound.Rebates Bound.Evaluation.
 
 Section Enumeration.
   Variables (given : study) (weigh : Z -> Z).
-
-  (** Each client, with the levels of as many of its nearest open sites as it needs. *)
-  Definition closest := list (nat * list Z).
-
-  Definition with_site (site : nat) (state : closest) : closest :=
-    map (fun entry => match level given (fst entry) site with
-                      | Some found => (fst entry, firstn (need given (fst entry)) (insert Z.leb found (snd entry)))
-                      | None => entry
-                      end) state.
-
-  Definition closest_of (plan : list nat) : closest :=
-    fold_right with_site (map (fun client => (client, [])) (active given)) plan.
-
-  (** The plan's cost, or [None] if it leaves too many unreached. *)
-  Definition valued (plan : list nat) (state : closest) : option Q :=
-    let blocks := map (fun entry => (completed (need given (fst entry)) (snd entry), demand given (fst entry))) state in
-    let stranded := sum blocks (fun block => snd block * flag (unreached (fst block))) in
-    if stranded <=? tolerated given then Some
-      (priced given (pour weigh travelled 0 (Blocks.sort blocks) + weigh stranded) plan) else None.
 
   Definition within_means (plan : list nat) : bool :=
     match budget given with Some limit => Qle_bool (spent given plan) limit | None => true end.
@@ -30,14 +11,16 @@ Section Enumeration.
   Definition admissible (plan : list nat) : bool := within_means plan && allowed given plan.
 
   (** The least cost of a plan that adds from [missing] to [slots] of the candidates, whose number is [left]. *)
-  Fixpoint search (candidates : list nat) (left missing slots : nat) (plan : list nat) (state : closest) : option Q :=
+  Fixpoint search (candidates : list nat) (left missing slots : nat) (plan : list nat) (state : list tracker) :=
     match candidates, slots with
     | site :: rest, S fewer =>
         if (left <? missing)%nat then None else
-        weaker (if admissible (site :: plan) then search rest (left - 1) (missing - 1) fewer (site :: plan)
-          (with_site site state) else None)
-               (search rest (left - 1) missing slots plan state)
-    | _, _ => if (missing =? 0)%nat then valued plan state else None
+        weaker
+          (if admissible (site :: plan)
+           then search rest (left - 1) (missing - 1) fewer (site :: plan) (map (approach given site) state)
+           else None)
+          (search rest (left - 1) missing slots plan state)
+    | _, _ => if (missing =? 0)%nat then valued given weigh plan state else None
     end.
 
   (** Unless it costs something, one more site does no harm, so the bases are enough. *)
@@ -50,36 +33,12 @@ Section Enumeration.
   Definition cheapest (this : case) : verdict (option Q) :=
     let slots := length (fst (basis given this (fun _ => 0))) in
     let missing := if every_size then 0%nat else slots in
-    if negb (admissible (opened this)) || all_k_paid given
-      && within_k given (S (length (opened this) + slots)) then Fine None else
+    if negb (admissible (opened this)) || all_k_paid given && within_k given (S (length (opened this) + slots))
+    then Fine None else
     require few_sets (size (free this)) missing slots as "an enumeration of at most 4096 sets";
-    Fine (search (free this) (length (free this)) missing slots (opened this) (closest_of (opened this))).
+    Fine (search (free this) (length (free this)) missing slots (opened this) (trackers_of given (opened this))).
 
   Hypotheses (is_valid : valid given) (weigh_is_phi : forall count, weigh count = phi given count).
-
-  Lemma closest_are_nearest plan :
-    closest_of plan
-      = map (fun client => (client, nearest (need given client) (levels given plan client))) (active given).
-  Proof.
-    unfold nearest.
-    induction plan as [|site rest IH]; simpl; [apply map_ext; intros; now rewrite firstn_nil|].
-    rewrite IH.
-    unfold with_site.
-    rewrite map_map.
-    apply map_ext.
-    intros client.
-    cbn [fst snd].
-    destruct (level given client site); auto. now rewrite firstn_insert.
-  Qed.
-
-  Lemma valued_is_price plan :
-    valued plan (closest_of plan) = if people_who given unreached plan
-      <=? tolerated given then Some (price given plan) else None.
-  Proof.
-    unfold valued. rewrite closest_are_nearest, map_map, sum_map, weigh_is_phi.
-    now rewrite (pour_ext weigh (phi given) travelled travelled) by auto.
-  Qed.
-
   Hypothesis matroid : is_matroid given (independent given).
 
   (** All that a feasible plan is, but for its size. *)
@@ -111,19 +70,23 @@ Section Enumeration.
     now apply spent_on_part; try apply fit.
   Qed.
 
-  Lemma search_finds target : workable target -> forall candidates missing slots plan,
-    NoDup (plan ++ candidates) -> incl plan target -> incl target (plan ++ candidates) ->
-    (length plan + missing <= length target <= length plan + slots)%nat ->
-    bounds (search candidates (length candidates) missing slots plan (closest_of plan)) (price given target).
+  Lemma search_finds target :
+    workable target ->
+    forall candidates missing slots plan,
+      NoDup (plan ++ candidates) -> incl plan target -> incl target (plan ++ candidates) ->
+      (length plan + missing <= length target <= length plan + slots)%nat ->
+      bounds (search candidates (length candidates) missing slots plan (trackers_of given plan)) (price given target).
   Proof.
     intros works. pose proof works as [[distinct _ _] _ reach].
     assert (arrived : forall plan missing, NoDup plan -> incl plan target ->
       (length plan + missing <= length target <= length plan)%nat ->
-      bounds (if (missing =? 0)%nat then valued plan (closest_of plan) else None) (price given target)).
+      bounds (if (missing =? 0)%nat then valued given weigh plan (trackers_of given plan) else None)
+        (price given target)).
     { intros plan missing ? ? ?.
       replace missing with 0%nat by lia.
       assert (same : Permutation plan target) by now apply NoDup_Permutation_bis.
-      rewrite valued_is_price, (proj2 (Z.leb_le _ _)); [simpl; rewrite (price_permuted _ _ _ same); apply Qle_refl|].
+      rewrite valued_is_price, (proj2 (Z.leb_le _ _)); auto;
+        [simpl; rewrite (price_permuted _ _ _ same); apply Qle_refl|].
       rewrite <- reach.
       apply people_who_le.
       intros client.
@@ -141,7 +104,7 @@ Section Enumeration.
     destruct (among_spec target site) as [used|unused]; [left|right].
     - assert (distinct_more : NoDup (site :: plan)) by apply (NoDup_app_iff (site :: plan) rest), apart.
       pose proof (NoDup_incl_length distinct_more (incl_cons used lower)).
-      rewrite (part_is_admissible _ target) by auto using incl_cons.
+      rewrite trackers_with_one_more, (part_is_admissible _ target) by auto using incl_cons.
       apply (IH _ _ (site :: plan)); auto using incl_cons.
       simpl in *.
       lia.
@@ -150,10 +113,13 @@ Section Enumeration.
       destruct (wide other inside) as [->|]; easy.
   Qed.
 
-  Lemma grows_to_basis base : fits given base -> budget given = None -> forall lacking plan,
-    workable plan -> (length plan + lacking = length base)%nat -> lacking = 0%nat \/ paying given = false ->
-    exists larger, workable larger /\ incl plan larger /\ incl larger (plan ++ base) /\ length larger = length base
-                   /\ (price given larger <= price given plan)%Q.
+  Lemma grows_to_basis base :
+    fits given base -> budget given = None ->
+    forall lacking plan,
+      workable plan -> (length plan + lacking = length base)%nat -> lacking = 0%nat \/ paying given = false ->
+      exists larger,
+        workable larger /\ incl plan larger /\ incl larger (plan ++ base) /\ length larger = length base
+        /\ (price given larger <= price given plan)%Q.
   Proof.
     intros fit unlimited.
     induction lacking as [|lacking IH]; intros plan works count free.
@@ -172,8 +138,8 @@ Section Enumeration.
       apply (Qle_trans _ _ _ cheaper). now apply price_with_one_more.
   Qed.
 
-  Theorem cheapest_bounds plan this found : feasible given plan -> inside given plan this ->
-    cheapest this = Fine found -> bounds found (price given plan).
+  Theorem cheapest_bounds plan this found :
+    feasible given plan -> inside given plan this -> cheapest this = Fine found -> bounds found (price given plan).
   Proof.
     intros is_feasible is_inside.
     pose proof (feasible_is_workable _ is_feasible) as works.

@@ -18,18 +18,21 @@ Section Greedy.
 
   Definition taken_by_greed plan candidates := fst (greedy (length plan) plan candidates).
 
-  Lemma greedy_parts candidates : forall count plan,
-    Permutation candidates (fst (greedy count plan candidates) ++ snd (greedy count plan candidates)).
+  Lemma greedy_parts candidates :
+    forall count plan,
+      Permutation candidates (fst (greedy count plan candidates) ++ snd (greedy count plan candidates)).
   Proof.
     induction candidates as [|first rest IH]; intros count plan; simpl; auto.
     destruct (can_add _ _ _ _); [specialize (IH (S count) (fst first :: plan))|specialize (IH count plan)];
       destruct (greedy _ _ rest); simpl; auto using Permutation_cons_app.
   Qed.
 
-  Lemma taken_cons plan first rest : fits given plan ->
+  Lemma taken_cons plan first rest :
+    fits given plan ->
     taken_by_greed plan (first :: rest)
-    = if allowed given (fst first :: plan) then first :: taken_by_greed
-      (fst first :: plan) rest else taken_by_greed plan rest.
+    = if allowed given (fst first :: plan)
+      then first :: taken_by_greed (fst first :: plan) rest
+      else taken_by_greed plan rest.
   Proof.
     intros [].
     unfold taken_by_greed.
@@ -42,9 +45,10 @@ Section Greedy.
   Definition fresh (plan : list nat) (candidates : list (nat * Z)) : Prop :=
     NoDup (plan ++ map fst candidates) /\ incl (map fst candidates) (sites given).
 
-  Lemma fresh_cons plan first rest : fits given plan -> fresh plan (first :: rest) ->
-    fresh plan rest /\ fresh (fst first :: plan) rest /\
-      (allowed given (fst first :: plan) = true -> fits given (fst first :: plan)).
+  Lemma fresh_cons plan first rest :
+    fits given plan -> fresh plan (first :: rest) ->
+    fresh plan rest /\ fresh (fst first :: plan) rest
+    /\ (allowed given (fst first :: plan) = true -> fits given (fst first :: plan)).
   Proof.
     intros [] [distinct [? ?]%incl_cons_inv].
     simpl in distinct.
@@ -62,8 +66,9 @@ Section Greedy.
     apply (part_fits given matroid _ _ fit); [rewrite <- same; apply fit|intros site; now rewrite same].
   Qed.
 
-  Lemma greedy_fits candidates : forall plan,
-    fits given plan -> fresh plan candidates -> fits given (plan ++ map fst (taken_by_greed plan candidates)).
+  Lemma greedy_fits candidates :
+    forall plan,
+      fits given plan -> fresh plan candidates -> fits given (plan ++ map fst (taken_by_greed plan candidates)).
   Proof.
     induction candidates as [|first rest IH]; intros plan fit; [now rewrite app_nil_r|].
     intros (? & ? & ?)%fresh_cons; auto.
@@ -92,14 +97,14 @@ Section Greedy.
       plan has [seen] so far are spanned by those of greed, and [above] is the worth of the candidate before. *)
   Lemma greedy_leads (worth : Z -> Z) (chosen : nat -> bool) candidates :
     (forall low high, low <= high -> worth low <= worth high) ->
-      (forall each, In each candidates -> 0 <= worth (snd each)) ->
+    (forall each, In each candidates -> 0 <= worth (snd each)) ->
     ordered (fun one other => snd other <=? snd one) candidates ->
     forall plan seen above,
-    fits given plan -> fresh plan candidates -> spans plan seen ->
-      fits given (seen ++ filter chosen (map fst candidates)) ->
-    0 <= above -> (forall each, In each candidates -> worth (snd each) <= above) ->
-    size seen * above + sum candidates (fun each => if chosen (fst each) then worth (snd each) else 0)
-    <= size plan * above + sum (taken_by_greed plan candidates) (fun each => worth (snd each)).
+      fits given plan -> fresh plan candidates -> spans plan seen ->
+      fits given (seen ++ filter chosen (map fst candidates)) -> 0 <= above ->
+      (forall each, In each candidates -> worth (snd each) <= above) ->
+      size seen * above + sum candidates (fun each => if chosen (fst each) then worth (snd each) else 0)
+      <= size plan * above + sum (taken_by_greed plan candidates) (fun each => worth (snd each)).
   Proof.
     intros rises.
     induction candidates as [|[site gain] rest IH];
@@ -136,9 +141,9 @@ Section Greedy.
 
   Theorem greedy_is_best (worth : Z -> Z) (chosen : nat -> bool) plan candidates :
     (forall low high, low <= high -> worth low <= worth high) ->
-      (forall each, In each candidates -> 0 <= worth (snd each)) ->
-    ordered (fun one other => snd other <=? snd one) candidates ->
-    fits given plan -> fresh plan candidates -> fits given (plan ++ filter chosen (map fst candidates)) ->
+    (forall each, In each candidates -> 0 <= worth (snd each)) ->
+    ordered (fun one other => snd other <=? snd one) candidates -> fits given plan -> fresh plan candidates ->
+    fits given (plan ++ filter chosen (map fst candidates)) ->
     sum candidates (fun each => if chosen (fst each) then worth (snd each) else 0)
     <= sum (taken_by_greed plan candidates) (fun each => worth (snd each)).
   Proof.

@@ -31,12 +31,13 @@ Fixpoint divides_tiers (part : Z) (tiers : list (Z * Z)) (low high : Z) : bool :
   match tiers with
   | [] => true
   | (people, weight) :: rest =>
-      ((Z.min people high <=? low) || divides part weight)
-        && divides_tiers part rest (Z.max 0 (low - people)) (high - people)
+    ((Z.min people high <=? low) || divides part weight)
+    && divides_tiers part rest (Z.max 0 (low - people)) (high - people)
   end.
 
-Lemma divides_tiers_sound part tiers : forall low high rank,
-  divides_tiers part tiers low high = true -> low <= rank < high -> (part | tier_weight tiers rank).
+Lemma divides_tiers_sound part tiers :
+  forall low high rank,
+    divides_tiers part tiers low high = true -> low <= rank < high -> (part | tier_weight tiers rank).
 Proof.
   induction tiers as [|[people weight] rest IH]; simpl; intros low high rank passes range; [apply Z.divide_0_r|].
   apply andb_true_iff in passes as [first later].
@@ -49,21 +50,21 @@ Section Grid.
 
   Definition grid_test : bool :=
     let all_sites := sites given in
-    above_zero (grid common)
-    && divides (of_weights common) (weight given 0)
-      && divides_tiers (of_weights common) (tiers given) 1 (total given - allowance given)
+    above_zero (grid common) && divides (of_weights common) (weight given 0)
+    && divides_tiers (of_weights common) (tiers given) 1 (total given - allowance given)
     && ((of_levels common =? 1)
-        || negb (covering given) && forallb (fun client =>
-          forallb (divides (of_levels common)) (levels given all_sites client)) (active given))
+        || negb (covering given)
+           && forallb (fun client => forallb (divides (of_levels common)) (levels given all_sites client))
+                (active given))
     && is_multiple (grid common)
-      (weight_unit given * level_unit given * inject_Z (of_levels common * of_weights common))
+         (weight_unit given * level_unit given * inject_Z (of_levels common * of_weights common))
     && forallb (fun site => is_multiple (grid common) (opening given site)) all_sites.
 
   (** From [surplus <= scale / level_unit * cost]. *)
   Definition implied_bound (scale : Q) (surplus : Z) : option Q :=
-    if above_zero scale then Some
-      (inject_Z (Qceiling (inject_Z surplus / (scale / level_unit given * grid common))) * grid common)%Q
-    else if 0 <? surplus then None else Some 0%Q.
+    if above_zero scale
+    then Some (inject_Z (Qceiling (inject_Z surplus / (scale / level_unit given * grid common))) * grid common)%Q else
+    if 0 <? surplus then None else Some 0%Q.
 
   Hypotheses (is_valid : valid given) (on_grid : grid_test = true).
 

@@ -18,7 +18,7 @@ Module Items := Sort SteepestFirst.
 
 Lemma steepest_first first rest :
   Sorted (fun one other => is_true (SteepestFirst.leb one other)) (first :: rest) ->
-    (forall item, In item (first :: rest) -> 0 < snd item) ->
+  (forall item, In item (first :: rest) -> 0 < snd item) ->
   forall item, In item rest -> fst item * snd first <= fst first * snd item.
 Proof.
   revert first.
@@ -41,26 +41,28 @@ Section Intercepts.
   (** Phi less the slopes, rounded down, at [count] people. The item begins at [start], where the slopes sum to
       [before]. *)
   Definition difference (slope people start before count : Z) : Z :=
-    (numerator scale * weigh count * people - denominator scale * slope * (count - start)) /
-      (denominator scale * people) - before.
+    (numerator scale * weigh count * people - denominator scale * slope * (count - start))
+    / (denominator scale * people) - before.
 
   Fixpoint differences (fewest most start before : Z) (items : list (Z * Z)) : list Z :=
     match items with
     | [] => []
     | (slope, people) :: rest =>
-        let later := differences fewest most (start + people) (before + slope) rest in
-        let low := Z.max fewest start in
-        let high := Z.min most (start + people) in
-        if high <? low then later else
-        let ends := difference slope people start before low :: difference slope people start before high :: later in
-        if (low <? allowance given)
-          && (allowance given <? high) then difference slope people start before (allowance given) :: ends else ends
+      let later := differences fewest most (start + people) (before + slope) rest in
+      let low := Z.max fewest start in
+      let high := Z.min most (start + people) in
+      if high <? low then later else
+      let ends := difference slope people start before low :: difference slope people start before high :: later in
+      if (low <? allowance given) && (allowance given <? high)
+      then difference slope people start before (allowance given) :: ends
+      else ends
     end.
 
   (** One more item, without slope, stands for everyone else. *)
   Definition items_of (slopes : nat -> Z) : list (Z * Z) :=
-    (0, total given + 1) :: map (fun client =>
-      (slopes client, demand given client)) (filter (fun client => 0 <? slopes client) (active given)).
+    (0, total given + 1)
+    :: map (fun client => (slopes client, demand given client))
+         (filter (fun client => 0 <? slopes client) (active given)).
 
   Definition intercept (slopes : nat -> Z) (range : Z * Z) : Z :=
     least (differences (fst range) (snd range) 0 0 (Items.sort (items_of slopes))).
@@ -100,13 +102,17 @@ Section Intercepts.
       over it. *)
   Lemma some_difference_is_small fewest most count carried items :
     Sorted (fun one other => is_true (SteepestFirst.leb one other)) items ->
-      (forall item, In item items -> 0 < snd item) ->
-    fewest <= count <= most -> forall start before, start <= count < start + sum items snd ->
-    (forall rate, In rate items ->
-       snd rate * carried <= snd rate * before + fst rate * (count - start)
-                             + sum items (fun item => positive_part (fst item * snd rate - fst rate * snd item))) ->
-    exists found, In found (differences fewest most start before items) /\
-      denominator scale * (found + carried) <= numerator scale * phi given count.
+    (forall item, In item items -> 0 < snd item) -> fewest <= count <= most ->
+    forall start before,
+      start <= count < start + sum items snd ->
+      (forall rate,
+         In rate items ->
+         snd rate * carried
+         <= snd rate * before + fst rate * (count - start)
+            + sum items (fun item => positive_part (fst item * snd rate - fst rate * snd item))) ->
+      exists found,
+        In found (differences fewest most start before items)
+        /\ denominator scale * (found + carried) <= numerator scale * phi given count.
   Proof.
     induction items as [|[slope people] rest IH]; intros sorted positive range start before reached at_rate;
       [simpl in reached; lia|].
@@ -149,8 +155,8 @@ Section Intercepts.
 
   Theorem intercept_holds slopes range test plan :
     fst range <= people_who given test plan <= snd range ->
-    denominator scale * (intercept slopes range + sum (active given) (fun client =>
-      slopes client * flag (test (paid given plan client))))
+    denominator scale *
+      (intercept slopes range + sum (active given) (fun client => slopes client * flag (test (paid given plan client))))
     <= numerator scale * phi given (people_who given test plan).
   Proof.
     intros in_range.

@@ -27,7 +27,7 @@ Fixpoint pour (weigh : Z -> Z) (worth : option Z -> Z) (start : Z) (blocks : lis
 
 Lemma pour_ext weigh other_weigh worth other blocks :
   (forall count, weigh count = other_weigh count) ->
-    (forall block, In block blocks -> worth (fst block) = other (fst block)) ->
+  (forall block, In block blocks -> worth (fst block) = other (fst block)) ->
   forall start, pour weigh worth start blocks = pour other_weigh other start blocks.
 Proof.
   intros same.
@@ -36,21 +36,24 @@ Proof.
   now rewrite (each (trip, people) (or_introl eq_refl) : worth trip = _).
 Qed.
 
-Lemma pour_add weigh worth factor other blocks : forall start,
-  pour weigh (fun trip => worth trip + factor * other trip) start blocks
-  = pour weigh worth start blocks + factor * pour weigh other start blocks.
+Lemma pour_add weigh worth factor other blocks :
+  forall start,
+    pour weigh (fun trip => worth trip + factor * other trip) start blocks
+    = pour weigh worth start blocks + factor * pour weigh other start blocks.
 Proof. induction blocks as [|[trip people] rest IH]; simpl; intros; rewrite ?IH; lia. Qed.
 
-Lemma pour_zero weigh worth blocks : (forall block, In block blocks -> worth (fst block) = 0) ->
-  forall start, pour weigh worth start blocks = 0.
+Lemma pour_zero weigh worth blocks :
+  (forall block, In block blocks -> worth (fst block) = 0) -> forall start, pour weigh worth start blocks = 0.
 Proof.
   induction blocks as [|[trip people] rest IH]; simpl; intros each start; auto.
   now rewrite IH, (each (trip, people) (or_introl eq_refl) : worth trip = _) by auto.
 Qed.
 
-Lemma pour_threshold weigh test blocks : upward test -> ordered DearestFirst.leb blocks -> forall start,
-  pour weigh (fun trip => flag (test trip)) start blocks
-  = weigh (start + sum blocks (fun block => snd block * flag (test (fst block)))) - weigh start.
+Lemma pour_threshold weigh test blocks :
+  upward test -> ordered DearestFirst.leb blocks ->
+  forall start,
+    pour weigh (fun trip => flag (test trip)) start blocks
+    = weigh (start + sum blocks (fun block => snd block * flag (test (fst block)))) - weigh start.
 Proof.
   intros up.
   induction blocks as [|[trip people] rest IH]; simpl; [intros; rewrite Z.add_0_r; lia|].
@@ -81,8 +84,8 @@ Section Layers.
   Definition service (plan : list nat) : Z := poured travelled plan + phi given (people_who given unreached plan).
 
   Lemma in_blocks plan block :
-    In block (blocks_of plan) -> exists client, In client (active given) /\
-      block = (paid given plan client, demand given client).
+    In block (blocks_of plan) ->
+    exists client, In client (active given) /\ block = (paid given plan client, demand given client).
   Proof.
     unfold blocks_of.
     rewrite <- Blocks.Permuted_sort, in_map_iff.
@@ -94,8 +97,8 @@ Section Layers.
     sum (blocks_of plan) term = sum (active given) (fun client => term (paid given plan client, demand given client)).
   Proof. unfold blocks_of. now rewrite <- (sum_permuted _ _ _ (Blocks.Permuted_sort _)), sum_map. Qed.
 
-  Lemma poured_threshold test plan : upward test ->
-    poured (fun trip => flag (test trip)) plan = phi given (people_who given test plan).
+  Lemma poured_threshold test plan :
+    upward test -> poured (fun trip => flag (test trip)) plan = phi given (people_who given test plan).
   Proof.
     intros up.
     unfold poured.
@@ -165,8 +168,8 @@ Section Layers.
     lia.
   Qed.
 
-  Lemma layers_le limit plan : people_who given unreached plan <= allowance given ->
-    poured (cut_off limit) plan <= poured travelled plan.
+  Lemma layers_le limit plan :
+    people_who given unreached plan <= allowance given -> poured (cut_off limit) plan <= poured travelled plan.
   Proof.
     intros few.
     transitivity (poured (fun trip => travelled trip + limit * flag (unreached trip)) plan).

@@ -7,7 +7,7 @@ From Okverify Require Export Bound.Basics.
 
 Lemma how_many_incl (test : nat -> bool) small large :
   NoDup small -> (forall site, In site small -> test site = true -> In site large) ->
-    how_many test small <= how_many test large.
+  how_many test small <= how_many test large.
 Proof.
   intros distinct inside.
   apply Nat2Z.inj_le, NoDup_incl_length; [now apply NoDup_filter|].
@@ -31,9 +31,14 @@ Section Laminar.
 
   Definition laminar_test (groups : list group) : bool :=
     let listed := map (fun each => (each, filter (belongs each) ground)) groups in
-    forallb (fun one => forallb (fun other =>
-        forallb (belongs (fst other)) (snd one) || forallb (belongs (fst one)) (snd other)
-        || forallb (fun site => negb (belongs (fst other) site)) (snd one)) listed) listed.
+    forallb
+      (fun one =>
+         forallb
+           (fun other =>
+              forallb (belongs (fst other)) (snd one) || forallb (belongs (fst one)) (snd other)
+              || forallb (fun site => negb (belongs (fst other) site)) (snd one))
+           listed)
+      listed.
 
   Lemma laminar_test_sound groups : laminar_test groups = true -> laminar groups.
   Proof.
@@ -51,9 +56,11 @@ Section Laminar.
   Definition in_some (groups : list group) (site : nat) : bool := existsb (fun each => belongs each site) groups.
 
   (** The union of a laminar family is that of its outermost groups, which are apart. *)
-  Lemma outermost groups : laminar groups ->
-    exists outer, incl outer groups /\ forall site, In site ground ->
-      flag (in_some groups site) = sum outer (fun each => flag (belongs each site)).
+  Lemma outermost groups :
+    laminar groups ->
+    exists outer,
+      incl outer groups
+      /\ forall site, In site ground -> flag (in_some groups site) = sum outer (fun each => flag (belongs each site)).
   Proof.
     induction groups as [|first rest IH]; intros family; [now exists []|].
     destruct IH as (outer & part & union); [intros ? ? ? ?; apply family; now right|].
@@ -170,8 +177,8 @@ Section Matroids.
   Definition quotas_are_laminar : bool :=
     match restriction given with Quotas groups => laminar_test (sites given) groups | _ => true end.
 
-  Theorem restriction_is_matroid : oracle_is_matroid given -> quotas_are_laminar = true ->
-    is_matroid given (independent given).
+  Theorem restriction_is_matroid :
+    oracle_is_matroid given -> quotas_are_laminar = true -> is_matroid given (independent given).
   Proof.
     unfold oracle_is_matroid, quotas_are_laminar, independent.
     destruct (restriction given) as [|groups|test];
@@ -194,12 +201,12 @@ Section Matroids.
 
   (** [allowed (site :: plan)] for an allowed plan of this length, but quicker. *)
   Definition can_add (count : nat) (site : nat) (plan : list nat) : bool :=
-    within_k (S count) &&
-    match restriction given with
-    | Quotas groups =>
-      forallb (fun each => negb (belongs each site) || (how_many (belongs each) plan <? quota each)) groups
-    | _ => independent given (site :: plan)
-    end.
+    within_k (S count)
+    && match restriction given with
+       | Quotas groups =>
+         forallb (fun each => negb (belongs each site) || (how_many (belongs each) plan <? quota each)) groups
+       | _ => independent given (site :: plan)
+       end.
 
   Lemma can_add_iff site plan : allowed plan = true -> can_add (length plan) site plan = allowed (site :: plan).
   Proof.

@@ -11,13 +11,16 @@ Definition within (horizon : option Z) (value : Z) : bool :=
 Fixpoint collect {Value} (found : nat -> option Value) (keys : list nat) : list (nat * Value) :=
   match keys with
   | [] => []
-  | key :: rest => match found key with Some value => (key, value) :: collect found rest | None =>
-    collect found rest end
+  | key :: rest =>
+    match found key with
+    | Some value => (key, value) :: collect found rest
+    | None => collect found rest
+    end
   end.
 
 Lemma sum_collect {Value} (found : nat -> option Value) keys term :
-  sum (collect found keys) term = sum keys (fun key => match found key with Some value => term (key, value) | None =>
-    0 end).
+  sum (collect found keys) term
+  = sum keys (fun key => match found key with Some value => term (key, value) | None => 0 end).
 Proof. induction keys as [|key]; simpl; [|destruct (found key); simpl]; lia. Qed.
 
 Lemma in_collect {Value} (found : nat -> option Value) keys key value :
@@ -70,23 +73,23 @@ Record neighbours := {
 Section Near.
   Variable given : study.
 
-  Definition has_proper_steps : bool :=
-    match geometry given with Plane points => (0 <? steps points) && (0 <? units points) | Table _ => true end.
-
   (** A pair's gauge rises with its distance, and takes no root. *)
   Definition gauge (client site : nat) : Z :=
-    match geometry given with Table entry => Z.of_N (entry client site) | Plane points =>
-      squared_steps points client site end.
+    match geometry given with
+    | Table entry => Z.of_N (entry client site)
+    | Plane points => squared_steps points client site
+    end.
 
   Definition gauge_at (far : Z) : Z :=
     match geometry given with
     | Table _ => far
-    | Plane points => square (far + 1) * (square (steps points) * match plane_norm points with Att => 10 | _ =>
-      1 end) / square (units points)
+    | Plane points =>
+      square (far + 1) * (square (steps points) * match plane_norm points with Att => 10 | _ => 1 end)
+      / square (units points)
     end.
 
-  Lemma gauge_limit client site far : has_proper_steps = true -> distance given client site <= far ->
-    gauge client site <= gauge_at far.
+  Lemma gauge_limit client site far :
+    has_proper_steps given = true -> distance given client site <= far -> gauge client site <= gauge_at far.
   Proof.
     unfold has_proper_steps, distance, gauge, gauge_at.
     destruct (geometry given) as [|points]; auto.
@@ -105,7 +108,7 @@ Section Near.
 
   Lemma farthest_holds client site found horizon :
     level given client site = Some found -> within horizon found = true ->
-      within (farthest horizon) (distance given client site) = true.
+    within (farthest horizon) (distance given client site) = true.
   Proof.
     unfold level, level_at, farthest.
     destruct (usable _ _) eqn:can_use; [|easy].
@@ -113,9 +116,15 @@ Section Near.
   Qed.
 
   Definition near_level (horizon : nat -> option Z) (gauges : table (option Z)) (client site : nat) : option Z :=
-    if match lookup gauges client with Some limit => gauge client site <=? limit | None => true end then
-      match level given client site with Some found =>
-        if within (horizon client) found then Some found else None | None => None end
+    if match lookup gauges client with
+       | Some limit => gauge client site <=? limit
+       | None => true
+       end
+    then
+      match level given client site with
+      | Some found => if within (horizon client) found then Some found else None
+      | None => None
+      end
     else None.
 
   Definition highest_level : Z :=
@@ -126,27 +135,32 @@ Section Near.
     let gauges := tabulated (client_count given) (fun client => option_map gauge_at (farthest (horizon client))) in
     let '(all_clients, all_sites) := (active given, sites given) in
     {| horizon := horizon;
-       clients_near := tabulated (site_count given) (fun site =>
-         collect (fun client => near_level horizon gauges client site) all_clients);
+       clients_near :=
+         tabulated (site_count given)
+           (fun site => collect (fun client => near_level horizon gauges client site) all_clients);
        sites_near :=
          tabulated (client_count given) (fun client => collect (near_level horizon gauges client) all_sites);
        peak := tabulated 1 (fun _ => highest_level) |}.
 
   Record complete (near : neighbours) : Prop := {
-    sum_near : forall site term,
-      (forall client found, In client (active given) -> within (horizon near client) found = false ->
-        term client found = 0) ->
-      sum (lookup (clients_near near) site) (fun pair => term (fst pair) (snd pair))
-      = sum (active given) (fun client => match level given client site with Some found => term client found | None =>
-        0 end);
-    in_near : forall client site found, In site (sites given) -> level given client site = Some found ->
-      within (horizon near client) found = true -> In (site, found) (lookup (sites_near near) client);
-    below_peak : forall plan client found, incl plan (sites given) -> In client (active given) ->
-      In found (levels given plan client) ->
-      found <= lookup (peak near) 0;
+    sum_near :
+      forall site term,
+        (forall client found,
+           In client (active given) -> within (horizon near client) found = false -> term client found = 0) ->
+        sum (lookup (clients_near near) site) (fun pair => term (fst pair) (snd pair))
+        = sum (active given)
+            (fun client => match level given client site with Some found => term client found | None => 0 end);
+    in_near :
+      forall client site found,
+        In site (sites given) -> level given client site = Some found -> within (horizon near client) found = true ->
+        In (site, found) (lookup (sites_near near) client);
+    below_peak :
+      forall plan client found,
+        incl plan (sites given) -> In client (active given) -> In found (levels given plan client) ->
+        found <= lookup (peak near) 0;
   }.
 
-  Theorem neighbours_complete horizon : has_proper_steps = true -> complete (neighbours_within horizon).
+  Theorem neighbours_complete horizon : has_proper_steps given = true -> complete (neighbours_within horizon).
   Proof.
     intros proper.
     unfold neighbours_within.

@@ -17,8 +17,8 @@ Proof.
   compare_all; lia.
 Qed.
 
-Lemma area_step tiers : forall above count, falling above tiers = true ->
-  area tiers (count + 1) = area tiers count + tier_weight tiers count.
+Lemma area_step tiers :
+  forall above count, falling above tiers = true -> area tiers (count + 1) = area tiers count + tier_weight tiers count.
 Proof.
   induction tiers as [|[people weight] rest IH]; simpl; auto.
   intros above count [_ later]%andb_true_iff.
@@ -30,8 +30,9 @@ Proof.
   lia.
 Qed.
 
-Lemma tier_weight_falls tiers : forall above rank later,
-  falling above tiers = true -> rank <= later ->
+Lemma tier_weight_falls tiers :
+  forall above rank later,
+    falling above tiers = true -> rank <= later ->
     0 <= tier_weight tiers later <= tier_weight tiers rank /\ tier_weight tiers rank <= above.
 Proof.
   induction tiers as [|[people weight] rest IH]; simpl; intros above rank later falls order; read_tests; [lia|].
@@ -59,12 +60,14 @@ Section Phi.
     let '(tiers, longest, skipped) := (tiers given, longest given, allowance given) in
     let direct count := if count <=? skipped then 0 else longest + area tiers (count - skipped) in
     let kept := if size tiers <=? 4 then 0 else Z.min (total given + 1) 200000 in
-    {| cached_below := kept; cached := tabulated (Z.to_nat kept) (fun count => direct (Z.of_nat count)); other_values :=
-      direct |}.
+    {| cached_below := kept;
+       cached := tabulated (Z.to_nat kept) (fun count => direct (Z.of_nat count));
+       other_values := direct |}.
 
   Definition quick_phi (cache : phi_cache) (count : Z) : Z :=
-    if (count <? cached_below cache)
-      && (0 <=? count) then lookup (cached cache) (Z.to_nat count) else other_values cache count.
+    if (count <? cached_below cache) && (0 <=? count)
+    then lookup (cached cache) (Z.to_nat count)
+    else other_values cache count.
 
   Lemma quick_phi_is_phi count : quick_phi cache_phi count = phi count.
   Proof.

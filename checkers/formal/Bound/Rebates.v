@@ -23,9 +23,10 @@ Module Ratios := Sort ByRatio.
 Record rebate := { most_gain : Z; loss_if_open : nat -> Z; loss_if_closed : nat -> Z }.
 
 Definition limits (found : rebate) (this : case) (plan : list nat) (gained : Z) : Prop :=
-  gained <= most_gain found /\
-  forall site, In site (free this) -> gained + (if among plan site then loss_if_open else loss_if_closed) found site
-    <= most_gain found.
+  gained <= most_gain found
+  /\ forall site,
+       In site (free this) ->
+       gained + (if among plan site then loss_if_open else loss_if_closed) found site <= most_gain found.
 
 (** The ratio of the first item that does not fit. Any rate that is not negative would be sound. *)
 Fixpoint critical_rate (room : Q) (items : list (Q * Q)) : Q :=
@@ -50,8 +51,9 @@ Section Rebates.
 
   (** The free sites that complete the open ones to a basis, and the others. *)
   Definition basis (this : case) (gain : nat -> Z) : list (nat * Z) * list (nat * Z) :=
-    if allowed given (opened this) then greedy given (length (opened this)) (opened this) (ranked this gain) else ([],
-      ranked this gain).
+    if allowed given (opened this)
+    then greedy given (length (opened this)) (opened this) (ranked this gain)
+    else ([], ranked this gain).
 
   (** A site that loses is left closed, if it may be. *)
   Definition counted (gain : Z) : Z := if all_k_paid then gain else positive_part gain.
@@ -70,8 +72,10 @@ Section Rebates.
     let ratios := map (fun site => (inject_Z (gain site) / site_cost given site, site_cost given site)%Q) priced in
     let rate := critical_rate room (Ratios.sort ratios) in
     let surplus site := (inject_Z (gain site) - rate * site_cost given site)%Q in
-    {| most_gain := Qfloor (inject_Z (sum (opened this) gain) + rate * room + rational_sum (free this) (fun site =>
-      Qmax 0 (surplus site)));
+    {| most_gain :=
+         Qfloor
+           (inject_Z (sum (opened this) gain) + rate * room
+            + rational_sum (free this) (fun site => Qmax 0 (surplus site)));
        loss_if_open site := Qfloor (Qmax 0 (- surplus site));
        loss_if_closed site := Qfloor (Qmax 0 (surplus site)) |}.
 
@@ -121,7 +125,7 @@ Section Rebates.
 
   Lemma basis_is_best worth :
     (forall low high, low <= high -> worth low <= worth high) ->
-      (forall site, In site (free this) -> 0 <= worth (gain site)) ->
+    (forall site, In site (free this) -> 0 <= worth (gain site)) ->
     sum own (fun site => worth (gain site)) <= sum taken (fun each => worth (snd each)).
   Proof.
     intros rises nonneg.
@@ -147,9 +151,9 @@ Section Rebates.
   Qed.
 
   Lemma basis_size :
-    (length plan <= length (opened this) + length taken)%nat /\
-    (all_k_paid = true -> site_limit given = Some (length plan) /\
-      length plan = (length (opened this) + length taken)%nat).
+    (length plan <= length (opened this) + length taken)%nat
+    /\ (all_k_paid = true ->
+        site_limit given = Some (length plan) /\ length plan = (length (opened this) + length taken)%nat).
   Proof.
     pose proof (basis_is_best (fun _ => 1) ltac:(easy) ltac:(easy)) as enough.
     cbv beta in enough.
@@ -169,7 +173,7 @@ Section Rebates.
   (** Among sets of one size, a worth may be shifted until it is not negative. *)
   Lemma basis_is_worth_most worth :
     (forall low high, low <= high -> worth low <= worth high) ->
-      (all_k_paid = false -> forall value, 0 <= worth value) ->
+    (all_k_paid = false -> forall value, 0 <= worth value) ->
     sum own (fun site => worth (gain site)) <= sum taken (fun each => worth (snd each)).
   Proof.
     intros rises nonneg.
@@ -184,14 +188,14 @@ Section Rebates.
     intros site ?. apply Z.le_0_sub, least_le, in_map_iff. eauto.
   Qed.
 
-  Lemma counted_facts low high : low <= counted low /\ (low <= high -> counted low <= counted high) /\
-    (all_k_paid = false -> 0 <= counted low).
+  Lemma counted_facts low high :
+    low <= counted low /\ (low <= high -> counted low <= counted high) /\ (all_k_paid = false -> 0 <= counted low).
   Proof. unfold counted, positive_part. destruct all_k_paid; lia. Qed.
 
   (** Raise every gain to that of the weakest site taken. *)
   Lemma opening_loses (weakest := least (map (fun each => counted (snd each)) taken)) :
     sum own gain + sum own (fun site => positive_part (weakest - gain site))
-      <= sum taken (fun each => counted (snd each)).
+    <= sum taken (fun each => counted (snd each)).
   Proof.
     rewrite (sum_ext taken _ (fun each => Z.max (counted (snd each)) weakest)).
     - rewrite <- (basis_is_worth_most (fun value => Z.max (counted value) weakest)), <- sum_add.
@@ -268,10 +272,11 @@ Section Rebates.
   (** ** With a budget *)
 
   Lemma surpluses (rate : Q) some (surplus := fun site => (inject_Z (gain site) - rate * site_cost given site)%Q) :
-    let slack := (rate * spent given (filter (among plan) some) + rational_sum some (fun site => Qmax 0 (surplus site))
-                  - inject_Z (sum (filter (among plan) some) gain))%Q in
-    (0 <= slack /\ forall site, In site some ->
-      Qmax 0 (if among plan site then - surplus site else surplus site) <= slack)%Q.
+    let slack :=
+      (rate * spent given (filter (among plan) some) + rational_sum some (fun site => Qmax 0 (surplus site))
+       - inject_Z (sum (filter (among plan) some) gain))%Q in
+    (0 <= slack
+     /\ forall site, In site some -> Qmax 0 (if among plan site then - surplus site else surplus site) <= slack)%Q.
   Proof.
     unfold spent.
     induction some as [|first rest [nonneg each]]; cbn [filter rational_sum sum]; [split; [unfold inject_Z; lra|easy]|].
@@ -283,8 +288,8 @@ Section Rebates.
     apply Q.max_lub; lra.
   Qed.
 
-  Lemma knapsack_rebate_limits limit : budget given = Some limit ->
-    limits (knapsack_rebate limit this gain) this plan (sum plan gain).
+  Lemma knapsack_rebate_limits limit :
+    budget given = Some limit -> limits (knapsack_rebate limit this gain) this plan (sum plan gain).
   Proof.
     intros affordable%(within_budget _ _ is_feasible).
     unfold spent in affordable.

@@ -27,15 +27,17 @@ Record context := {
 Record faithful (given : study) (known : context) : Prop := {
   weigh_is_phi : forall count, weigh known count = phi given count;
   near_is_complete : complete given (near known);
-  inequalities_hold : forall position, (position < cut_count known)%nat ->
-    holds given (lookup (inequalities known) position);
+  inequalities_hold :
+    forall position, (position < cut_count known)%nat -> holds given (lookup (inequalities known) position);
   needs_are_few : forall client, In client (active given) -> Z.of_nat (need given client) <= most_needed known;
   unreached_are_few : forall plan, feasible given plan -> people_who given unreached plan <= most_unreached known;
 }.
 
 Fixpoint rungs_rise (below highest : Z) (rungs : list (Z * Z)) : bool :=
-  match rungs with [] => below <=? highest | (limit, _) :: rest =>
-    (below <? limit) && rungs_rise limit highest rest end.
+  match rungs with
+  | [] => below <=? highest
+  | (limit, _) :: rest => (below <? limit) && rungs_rise limit highest rest
+  end.
 
 Section Relaxation.
   Variables (given : study) (known : context) (this : case) (step : lagrangian).
@@ -47,12 +49,14 @@ Section Relaxation.
     flat_map (fun use => map (fun row => (fst row, (snd row, snd use))) (rows (fst use))) used_cuts.
 
   Definition multipliers_of : multipliers :=
-    {| bands := step_bands step; prices := step_prices step; ladders := step_ladders step; jumps :=
-      grouped (client_count given) all_jumps |}.
+    {| bands := step_bands step;
+       prices := step_prices step;
+       ladders := step_ladders step;
+       jumps := grouped (client_count given) all_jumps |}.
 
   Definition factor_of : factor :=
-    {| numerator := Qfloor (scale step * weight_unit given * inject_Z (common_denominator step)); denominator :=
-      common_denominator step |}.
+    {| numerator := Qfloor (scale step * weight_unit given * inject_Z (common_denominator step));
+       denominator := common_denominator step |}.
 
   (** Soundness does not need this. It is part of the format, and limits the work. *)
   Definition proper_ladder (client : nat) : bool :=
@@ -67,13 +71,13 @@ Section Relaxation.
     sum (active given) (owed given (near known) (most_needed known) these)
     + sum used_cuts (fun use => Z.of_N (snd use) * right_side (fst use))
     + intercepts given (weigh known) factor_of this 0 (bands these)
-    + intercept given (weigh known) factor_of (lacking given (near known) (most_needed known) these) (0,
-        most_unreached known).
+    + intercept given (weigh known) factor_of (lacking given (near known) (most_needed known) these)
+        (0, most_unreached known).
 
   Definition from_cuts : table (list Z) :=
     grouped (site_count given)
-      (flat_map (fun use =>
-        map (fun entry => (fst entry, Z.of_N (snd use) * snd entry)) (coefficients (fst use))) used_cuts).
+      (flat_map (fun use => map (fun entry => (fst entry, Z.of_N (snd use) * snd entry)) (coefficients (fst use)))
+         used_cuts).
 
   Definition saved_at (these : multipliers) (site : nat) : Z :=
     sum (lookup (clients_near (near known)) site) (fun pair => saving given these (fst pair) (snd pair)).
@@ -81,8 +85,9 @@ Section Relaxation.
   (** Rounding an opening cost down only weakens the bound. *)
   Definition gains_of (these : multipliers) : table Z :=
     let '(of_cuts, rate) := (from_cuts, (scale step / level_unit given)%Q) in
-    tabulated (site_count given) (fun site =>
-      saved_at these site + sum (lookup of_cuts site) (fun each => each) - Qfloor (rate * opening given site)).
+    tabulated (site_count given)
+      (fun site =>
+         saved_at these site + sum (lookup of_cuts site) (fun each => each) - Qfloor (rate * opening given site)).
 
   Definition relax : verdict (Z * table Z) :=
     require Qle_bool 0 (scale step) && rising 0 (step_bands step) as "a scale that is not negative, and rising bands";
@@ -91,7 +96,7 @@ Section Relaxation.
     require forallb proper_ladder (clients given) as "short, rising ladders for clients that need several sites";
     require (0 <? denominator factor_of)
             && Qeq_bool (inject_Z (numerator factor_of))
-              (scale step * weight_unit given * inject_Z (denominator factor_of))
+                 (scale step * weight_unit given * inject_Z (denominator factor_of))
       as "a hint of the scale's denominator";
     let these := multipliers_of in
     require forallb (ladder_holds given (near known) (highest known) these) (active given)
@@ -114,8 +119,8 @@ Section Relaxation.
       now apply is_faithful.
     Qed.
 
-    Lemma jumps_on_single_clients jump : In jump all_jumps ->
-      In (fst jump) (active given) /\ need given (fst jump) = 1%nat.
+    Lemma jumps_on_single_clients jump :
+      In jump all_jumps -> In (fst jump) (active given) /\ need given (fst jump) = 1%nat.
     Proof. intros (use & [single _]%used_cuts_hold & (row & <- & ?%single)%in_map_iff)%in_flat_map. auto. Qed.
 
     (** What the cuts add to the revenue, they take off the charges or add to the gains. *)
@@ -151,15 +156,16 @@ Section Relaxation.
     Qed.
 
     Hypotheses (rises : rising 0 (step_bands step) = true) (no_bands : covering given = true -> step_bands step = []).
-    Hypothesis climbed : forall client, In client (active given) ->
-      ladder_holds given (near known) (highest known) multipliers_of client = true.
-    Hypothesis quiet : forall client, In client (active given) ->
-      saves_nothing_beyond given (near known) multipliers_of client = true.
+    Hypothesis climbed :
+      forall client,
+        In client (active given) -> ladder_holds given (near known) (highest known) multipliers_of client = true.
+    Hypothesis quiet :
+      forall client, In client (active given) -> saves_nothing_beyond given (near known) multipliers_of client = true.
     Hypotheses (numerator_nonneg : 0 <= numerator factor_of) (denominator_positive : 0 < denominator factor_of).
 
     Lemma savings_by_site :
-      sum plan (saved_at multipliers_of) = sum (active given) (fun client =>
-        sum (levels given plan client) (saving given multipliers_of client)).
+      sum plan (saved_at multipliers_of)
+      = sum (active given) (fun client => sum (levels given plan client) (saving given multipliers_of client)).
     Proof.
       erewrite (sum_ext (active given)) by (intros; apply sum_levels).
       rewrite sum_swap.
@@ -170,8 +176,9 @@ Section Relaxation.
     Qed.
 
     Lemma weak_duality :
-      denominator factor_of * (revenue_of multipliers_of - sum plan (saved_at multipliers_of)
-                               - sum plan (fun site => sum (lookup from_cuts site) (fun each => each)))
+      denominator factor_of *
+        (revenue_of multipliers_of - sum plan (saved_at multipliers_of)
+         - sum plan (fun site => sum (lookup from_cuts site) (fun each => each)))
       <= numerator factor_of * service given plan.
     Proof.
       destruct is_faithful as [same complete _ few_needed few_unreached].
@@ -207,9 +214,10 @@ Section Relaxation.
     Qed.
   End Checked.
 
-  Theorem relaxation_holds revenue gains : relax = Fine (revenue, gains) ->
-    (0 <= scale step /\ inject_Z (revenue - sum plan (lookup gains))
-      <= scale step / level_unit given * price given plan)%Q.
+  Theorem relaxation_holds revenue gains :
+    relax = Fine (revenue, gains) ->
+    (0 <= scale step
+     /\ inject_Z (revenue - sum plan (lookup gains)) <= scale step / level_unit given * price given plan)%Q.
   Proof.
     unfold relax.
     intros passed.

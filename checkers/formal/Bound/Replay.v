@@ -27,36 +27,37 @@ Section Steps.
     let bound loss :=
       stronger (implied_bound given common (scale numbers) (revenue - most_gain found + loss)) (proved this) in
     let losses := map (loss_if_open found) closes ++ map (loss_if_closed found) opens in
-    ([with_proved (deciding given this opens closes) (bound 0)], match losses with [] => None | _ =>
-      bound (least losses) end).
+    ([with_proved (deciding given this opens closes) (bound 0)],
+     match losses with [] => None | _ => bound (least losses) end).
 
   (** The cases that a step leaves, and a bound on the plans that it leaves out. *)
   Definition follow (this : case) (next : step) : verdict (list case * option Q) :=
     match next with
     | FacilitySplit site =>
-        require undecided this [site] as "a split on a site that is still free";
-        Fine ([deciding given this [site] []; deciding given this [] [site]], None)
+      require undecided this [site] as "a split on a site that is still free";
+      Fine ([deciding given this [site] []; deciding given this [] [site]], None)
     | CostSplit count threshold =>
-        require (1 <=? count) && (count <=? total given) as "a count from 1 to the whole demand";
-        Fine ([with_limits this [(count, threshold)] []; with_limits this [] [(count, threshold)]], None)
+      require (1 <=? count) && (count <=? total given) as "a count from 1 to the whole demand";
+      Fine ([with_limits this [(count, threshold)] []; with_limits this [] [(count, threshold)]], None)
     | Lagrangian count numbers revenue rebate opens closes =>
-        require (count =? length (free this))%nat as "the true number of free sites";
-        require undecided this (opens ++ closes) as "decisions on distinct sites that are still free";
-        match relax given known this numbers with
-        | Broken rule => Broken rule
-        | Fine (earned, gains) =>
-            require revenue =? earned as "the true revenue";
-            let found := rebate_of given this (lookup gains) in
-            require rebate =? most_gain found as "the true rebate";
-            Fine (narrowed this numbers earned found opens closes)
-        end
+      require (count =? length (free this))%nat as "the true number of free sites";
+      require undecided this (opens ++ closes) as "decisions on distinct sites that are still free";
+      match relax given known this numbers with
+      | Broken rule => Broken rule
+      | Fine (earned, gains) =>
+        require revenue =? earned as "the true revenue";
+        let found := rebate_of given this (lookup gains) in
+        require rebate =? most_gain found as "the true rebate";
+        Fine (narrowed this numbers earned found opens closes)
+      end
     | Enumeration count value =>
-        require (count =? length (free this))%nat as "the true number of free sites";
-        match cheapest given (weigh known) this with
-        | Broken rule => Broken rule
-        | Fine found => require same_bound value found as "the cost of the cheapest completion";
-          Fine ([], stronger found (proved this))
-        end
+      require (count =? length (free this))%nat as "the true number of free sites";
+      match cheapest given (weigh known) this with
+      | Broken rule => Broken rule
+      | Fine found =>
+        require same_bound value found as "the cost of the cheapest completion";
+        Fine ([], stronger found (proved this))
+      end
     | Leaf value => require same_bound value (proved this) as "the bound of its case"; Fine ([], proved this)
     end.
 
@@ -84,9 +85,10 @@ Section Steps.
   Lemma narrowed_covers this numbers earned gains opens closes :
     inside given plan this -> relax given known this numbers = Fine (earned, gains) ->
     let left := narrowed this numbers earned (rebate_of given this (lookup gains)) opens closes in
-      covered (fst left) (snd left).
+    covered (fst left) (snd left).
   Proof.
-    intros is_inside [nonneg dual]%(relaxation_holds given known this numbers is_valid is_faithful plan is_feasible is_inside).
+    intros is_inside relaxed.
+    apply relaxation_holds with (plan := plan) in relaxed as [nonneg dual]; auto.
     destruct (rebate_limits given matroid plan this (lookup gains) is_feasible is_inside) as [most loses].
     unfold narrowed.
     set (found := rebate_of _ _ _) in *.
@@ -149,8 +151,9 @@ Section Steps.
     - injection passed as <- <-. right. apply is_inside.
   Qed.
 
-  Lemma replay_bounds claim proof : forall number waiting ended,
-    covered waiting ended -> replay claim proof number waiting ended = None -> bounds claim (price given plan).
+  Lemma replay_bounds claim proof :
+    forall number waiting ended,
+      covered waiting ended -> replay claim proof number waiting ended = None -> bounds claim (price given plan).
   Proof.
     induction proof as [|next rest IH]; intros number [|this others] ended somewhere; simpl; try easy.
     - destruct somewhere as [[]%Exists_nil|low], (same_bound claim ended) eqn:same; [|easy].
@@ -173,8 +176,8 @@ Section Checker.
   (** Any k sites reach every client. *)
   Definition all_are_reached : bool :=
     match site_limit given, longest_usable given with
-    | Some k, None => exactly_k given && negb (covering given)
-      && forallb (fun client => need given client <=? k)%nat (active given)
+    | Some k, None =>
+      exactly_k given && negb (covering given) && forallb (fun client => need given client <=? k)%nat (active given)
     | _, _ => false
     end.
 
@@ -201,8 +204,9 @@ Section Checker.
     let '(cache, near) := (cache_phi given, neighbours_within given (horizons hint)) in
     {| weigh := quick_phi cache;
        near := near;
-       inequalities := tabulated (length cuts) (fun position =>
-         inequality_of given near (nth position cuts {| cut_rows := []; divisor := 1 |}));
+       inequalities :=
+         tabulated (length cuts)
+           (fun position => inequality_of given near (nth position cuts {| cut_rows := []; divisor := 1 |}));
        cut_count := length cuts;
        highest := highest_hint hint;
        most_needed := greatest (map (fun client => Z.of_nat (need given client)) (active given));
@@ -211,21 +215,20 @@ Section Checker.
   (** The claim is a lower bound, or [None] for a study without a feasible plan. *)
   Definition objection_to_proof (claim : option Q) (proof : list step) : objection :=
     let object rule := Some (rule, O) in
-    if negb (valid_test given && has_proper_steps given
-      && quotas_are_laminar given) then object "a study within the model"%string else
-    if negb (grid_test given (common hint)
-      && implb (reaches_all hint) all_are_reached) then object "hints that are true"%string else
+    if negb (valid_test given && quotas_are_laminar given) then object "a study within the model"%string else
+    if negb (grid_test given (common hint) && implb (reaches_all hint) all_are_reached)
+    then object "hints that are true"%string else
     let known := context_of in
-    if negb (forallb (proper_cut given (near known)
-      (highest known)) cuts) then object "proper rows and a divisor in each cut"%string else
-    replay given known (common hint) claim proof 1 [all_plans given] None.
+    if negb (forallb (proper_cut given (near known) (highest known)) cuts)
+    then object "proper rows and a divisor in each cut"%string
+    else replay given known (common hint) claim proof 1 [all_plans given] None.
 
   Theorem accepted_proof_bounds claim proof plan :
     objection_to_proof claim proof = None -> oracle_is_matroid given -> feasible given plan ->
-      bounds claim (cost given plan).
+    bounds claim (cost given plan).
   Proof.
     unfold objection_to_proof.
-    destruct (valid_test given) eqn:is_valid, (has_proper_steps given) eqn:proper,
+    destruct (valid_test given) eqn:is_valid,
       (quotas_are_laminar given) eqn:laminar; try discriminate.
     destruct (grid_test _ _) eqn:on_grid, (implb _ _) eqn:reached; try discriminate.
     destruct (forallb _ cuts) eqn:proper_cuts; [|discriminate].
@@ -237,7 +240,7 @@ Section Checker.
     apply (bounds_le _ (price given plan)); [|rewrite price_is_cost by auto; apply Qle_refl].
     revert replayed.
     apply replay_bounds; auto using restriction_is_matroid; [|do 2 left; now apply all_plans_inside].
-    pose proof (neighbours_complete given (horizons hint) proper).
+    pose proof (neighbours_complete given (horizons hint) (proper_steps _ is_valid)).
     constructor; auto.
     - apply quick_phi_is_phi.
     - intros position ?.

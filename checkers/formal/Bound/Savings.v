@@ -15,8 +15,10 @@ Record multipliers := {
 }.
 
 Fixpoint relief (own : list (Z * N)) (far : Z) : Z :=
-  match own with [] => 0 | (limit, weight) :: rest =>
-    if limit <? far then Z.of_N weight + relief rest far else relief rest far end.
+  match own with
+  | [] => 0
+  | (limit, weight) :: rest => if limit <? far then Z.of_N weight + relief rest far else relief rest far
+  end.
 
 Definition relief_on (own : list (Z * N)) (trip : option Z) : Z :=
   sum own (fun jump => Z.of_N (snd jump) * flag (exceeds (fst jump) trip)).
@@ -28,26 +30,29 @@ Proof.
 Qed.
 
 Fixpoint rung_saving (rungs : list (Z * Z)) (far : Z) : Z :=
-  match rungs with [] => 0 | (limit, saving) :: rest =>
-    if far <=? limit then positive_part saving else rung_saving rest far end.
+  match rungs with
+  | [] => 0
+  | (limit, saving) :: rest => if far <=? limit then positive_part saving else rung_saving rest far
+  end.
 
 (** Tries every way to take the [needed] sites from the rungs. Each is at least as far as the foot of its rung. *)
-Fixpoint climbs (enough : Z -> Z -> bool) (vacant : Z -> bool) (rungs : list (Z * Z)) (foot : Z) :
-  nat -> Z -> Z -> bool :=
+Fixpoint climbs (enough : Z -> Z -> bool) (vacant : Z -> bool) (rungs : list (Z * Z)) (foot : Z)
+    : nat -> Z -> Z -> bool :=
   fix take (needed : nat) (far saved : Z) : bool :=
     match needed, rungs with
     | O, _ => enough far saved
     | S fewer, [] => vacant foot || take fewer (far + foot) saved
     | S fewer, (limit, saving) :: rest =>
-        take fewer (far + foot) (saved + positive_part saving) && climbs enough vacant rest (limit + 1) needed far saved
+      take fewer (far + foot) (saved + positive_part saving) && climbs enough vacant rest (limit + 1) needed far saved
     end.
 
-Lemma climbs_sound enough vacant rungs : forall used foot far saved,
-  ordered Z.leb used ->
+Lemma climbs_sound enough vacant rungs :
+  forall used foot far saved,
+    ordered Z.leb used ->
     (forall each, In each used -> foot <= each /\ forall higher, vacant higher = true -> each < higher) ->
-  climbs enough vacant rungs foot (length used) far saved = true ->
-  exists nearer, nearer <= far + sum used (fun each => each) /\
-    enough nearer (saved + sum used (rung_saving rungs)) = true.
+    climbs enough vacant rungs foot (length used) far saved = true ->
+    exists nearer,
+      nearer <= far + sum used (fun each => each) /\ enough nearer (saved + sum used (rung_saving rungs)) = true.
 Proof.
   induction rungs as [|[limit saving] rest higher_rungs]; induction used as [|first used IH];
     intros foot far saved sorted range passes;
@@ -80,12 +85,13 @@ Section Savings.
 
   Definition saving (client : nat) (far : Z) : Z :=
     if (need given client =? 1)%nat
-    then positive_part (prices these client - charge 0 (bands these) client far
-      + relief (lookup (jumps these) client) far)
-    else match ladders these client with
-         | Some rungs => rung_saving rungs far
-         | None => positive_part (prices these client - first_slope client * far)
-         end.
+    then
+      positive_part (prices these client - charge 0 (bands these) client far + relief (lookup (jumps these) client) far)
+    else
+      match ladders these client with
+      | Some rungs => rung_saving rungs far
+      | None => positive_part (prices these client - first_slope client * far)
+      end.
 
   (** Only a linear charge on a sum of distances is the sum of their charges. So the first band caps what a client with
       several sites owes, unless no trip goes beyond it. *)
@@ -100,14 +106,15 @@ Section Savings.
 
   (** An unreached client saves nothing. This is what its charge then lacks. *)
   Definition lacking (client : nat) : Z :=
-    positive_part (owed client - charge 0 (bands these) client (summit 0 (bands these))
-      + relief_on (lookup (jumps these) client) None).
+    positive_part
+      (owed client - charge 0 (bands these) client (summit 0 (bands these))
+       + relief_on (lookup (jumps these) client) None).
 
   Definition ladder_holds (client : nat) : bool :=
     match ladders these client with
     | Some rungs =>
-        climbs (fun far saved => prices these client <=? charge 0 (bands these) client far + saved)
-          (fun foot => (highest <? foot) && (lookup (peak near) 0 <? foot)) rungs 0 (need given client) 0 0
+      climbs (fun far saved => prices these client <=? charge 0 (bands these) client far + saved)
+        (fun foot => (highest <? foot) && (lookup (peak near) 0 <? foot)) rungs 0 (need given client) 0 0
     | None => true
     end.
 
@@ -115,13 +122,14 @@ Section Savings.
     match horizon near client with
     | None => true
     | Some limit =>
-        if (need given client =? 1)%nat
-        then prices these client + relief_on (lookup (jumps these) client) None
-          <=? charge 0 (bands these) client (limit + 1)
-        else match ladders these client with
-             | Some rungs => forallb (fun rung => fst rung <=? limit) rungs
-             | None => prices these client <=? first_slope client * (limit + 1)
-             end
+      if (need given client =? 1)%nat
+      then
+        prices these client + relief_on (lookup (jumps these) client) None <=? charge 0 (bands these) client (limit + 1)
+      else
+        match ladders these client with
+        | Some rungs => forallb (fun rung => fst rung <=? limit) rungs
+        | None => prices these client <=? first_slope client * (limit + 1)
+        end
     end.
 
   Lemma saving_nonneg client far : 0 <= saving client far.
@@ -136,8 +144,8 @@ Section Savings.
 
   Hypothesis rises : rising 0 (bands these) = true.
 
-  Lemma nothing_beyond client far : saves_nothing_beyond client = true -> within (horizon near client) far = false ->
-    saving client far = 0.
+  Lemma nothing_beyond client far :
+    saves_nothing_beyond client = true -> within (horizon near client) far = false -> saving client far = 0.
   Proof.
     unfold saves_nothing_beyond, saving, positive_part.
     destruct (horizon near client) as [limit|]; [|easy].
@@ -153,8 +161,8 @@ Section Savings.
     - read_tests. pose proof (first_slope_nonneg client). nia.
   Qed.
 
-  Lemma first_band_charges client far : 0 <= far ->
-    first_slope client * Z.min far first_top <= charge 0 (bands these) client far.
+  Lemma first_band_charges client far :
+    0 <= far -> first_slope client * Z.min far first_top <= charge 0 (bands these) client far.
   Proof.
     unfold first_slope, first_top.
     destruct (bands these) as [|first rest]; [easy|].
@@ -188,7 +196,8 @@ Section Savings.
   Hypotheses (few_needed : Z.of_nat (need given client) <= most_needed) (climbed : ladder_holds client = true).
   Hypothesis jumps_are_single : need given client <> 1%nat -> lookup (jumps these) client = [].
 
-  Lemma reached_client_pays far : paid given plan client = Some far ->
+  Lemma reached_client_pays far :
+    paid given plan client = Some far ->
     owed client + relief_on (lookup (jumps these) client) (Some far)
     <= charge 0 (bands these) client far + sum (levels given plan client) (saving client).
   Proof.

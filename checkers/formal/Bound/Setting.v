@@ -53,19 +53,23 @@ Section Setting.
   Definition opening (site : nat) : Q :=
     match goal given with Fewest => 1%Q | _ => if add_costs given then site_cost given site else 0%Q end.
 
+  Definition has_proper_steps : bool :=
+    match geometry given with Plane points => (0 <? steps points) && (0 <? units points) | Table _ => true end.
+
   Record valid : Prop := {
+    proper_steps : has_proper_steps = true;
     weight_unit_positive : (0 < weight_unit given)%Q;
     distance_unit_positive : (0 < distance_unit given)%Q;
     allowance_nonneg : 0 <= allowance given;
     longest_nonneg : 0 <= longest;
     tiers_fall : falling (greatest (map snd tiers)) tiers = true;
     costs_nonneg : forall site, In site (sites given) -> (0 <= site_cost given site)%Q;
-    cover_is_plain : covering given = true -> allowance given = 0 /\ forall client, In client active ->
-      need given client = 1%nat;
+    cover_is_plain :
+      covering given = true -> allowance given = 0 /\ forall client, In client active -> need given client = 1%nat;
   }.
 
   Definition valid_test : bool :=
-    above_zero (weight_unit given) && above_zero (distance_unit given)
+    has_proper_steps && above_zero (weight_unit given) && above_zero (distance_unit given)
     && (0 <=? allowance given) && (0 <=? longest) && falling (greatest (map snd tiers)) tiers
     && forallb (fun site => Qle_bool 0 (site_cost given site)) (sites given)
     && (negb (covering given) || (allowance given =? 0) && forallb (fun client => need given client =? 1)%nat active).
@@ -111,8 +115,8 @@ Section Setting.
     destruct (usable _ _), (goal given); try destruct (_ <=? _); congruence.
   Qed.
 
-  Lemma in_levels plan client found : In found (levels plan client) <->
-    exists site, In site plan /\ level client site = Some found.
+  Lemma in_levels plan client found :
+    In found (levels plan client) <-> exists site, In site plan /\ level client site = Some found.
   Proof.
     unfold levels. rewrite in_flat_map.
     split; intros (site & ? & at_site); exists site; destruct (level client site); simpl in *; intuition congruence.
@@ -122,8 +126,8 @@ Section Setting.
   Proof. intros (site & _ & ->%level_cases)%in_levels. destruct flat; [lia|apply distance_nonneg]. Qed.
 
   Lemma sum_levels plan client term :
-    sum (levels plan client) term = sum plan (fun site => match level client site with Some found =>
-      term found | None => 0 end).
+    sum (levels plan client) term
+    = sum plan (fun site => match level client site with Some found => term found | None => 0 end).
   Proof.
     unfold levels.
     rewrite sum_flat_map.

@@ -39,8 +39,8 @@ Qed.
 Lemma trip_among_parts needed lengths far :
   trip_among needed lengths = Some far ->
   exists used unused,
-    Permutation lengths (used ++ unused) /\ ordered Z.leb used /\ length used = needed /\
-      far = sum used (fun each => each).
+    Permutation lengths (used ++ unused) /\ ordered Z.leb used /\ length used = needed
+    /\ far = sum used (fun each => each).
 Proof.
   unfold trip_among.
   destruct (Nat.eqb_spec (length (firstn needed (sort Z.leb lengths))) needed); [intros [= <-]|easy].
@@ -74,8 +74,8 @@ Qed.
 
 (** ** One more length *)
 
-Lemma firstn_insert extra needed : forall sorted,
-  firstn needed (insert Z.leb extra (firstn needed sorted)) = firstn needed (insert Z.leb extra sorted).
+Lemma firstn_insert extra needed :
+  forall sorted, firstn needed (insert Z.leb extra (firstn needed sorted)) = firstn needed (insert Z.leb extra sorted).
 Proof.
   induction needed as [|needed IH]; intros [|first rest]; auto.
   cbn [firstn insert].
