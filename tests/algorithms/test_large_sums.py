@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pytest
 
 from algorithms import evaluation, solver
@@ -20,6 +21,7 @@ from algorithms.model.records import Stopped
 from algorithms.model.study import Tier
 from algorithms.solver import large
 from algorithms.solver.large import neighbours
+from algorithms.solver.large.goal import goal_of
 from algorithms.solver.large.sums import Sums
 from checkers.auditor import Auditor
 from checkers.verdicts import violations
@@ -145,6 +147,20 @@ def test_lists_that_lack_room_leave_a_good_answer_and_a_true_bound(objective, mo
     monkeypatch.setattr("algorithms.solver.large.sums._WORK", 0)
     solved = checked(instance, gap=None)
     assert solved.bound.value <= best <= evaluation.cost(instance, solved.open) <= best * Fraction(11, 10)
+
+
+def test_lists_are_the_nearest_sites_up_to_their_caps():
+    engine = large.engine_for(points(3, 120, 12, k=10), 0, Control())
+    found = neighbours.listed(goal_of(engine.terms), engine.root, 0.05, engine.effort)
+    found.widen(np.arange(120) % 2 == 0)
+    lists = found.lists
+    for row, start, end, cap in zip(
+        engine.instance.distances.values, lists.starts, lists.ends, found.caps, strict=True
+    ):
+        members = lists.members[start:end]
+        assert set(members) == set(np.flatnonzero(row < cap))
+        assert lists.levels[start:end].tolist() == row[members].tolist() == sorted(row[members])
+    assert lists.lengths[::2].sum() > 2 * lists.lengths[1::2].sum() > 0
 
 
 @pytest.mark.parametrize("kind", ["no metric", "coverage", "hard to reach"])

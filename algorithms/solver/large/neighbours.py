@@ -54,8 +54,6 @@ class Neighbours:
         self.goal, self.case, self._control = goal, case, control
         self.lists = Lists(np.zeros(count, np.uint32), np.zeros(count, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
         self.caps, self.final, self._widths = np.zeros(count), np.zeros(count, bool), np.zeros(count, np.intp)
-        self.crowded = False
-        """Whether a list was kept short for lack of room."""
         self._states = np.full(len(goal.opening), _CLOSED, np.int8)
         self._states[case.free], self._states[case.opened] = _FREE, _OPEN
 
@@ -76,7 +74,6 @@ class Neighbours:
         clients = np.flatnonzero(wanted & ~self.final)
         widths = np.maximum(self._widths[clients] * 2 + 4, least)
         room = MOST_PAIRS - self.pairs + int(self.lists.lengths[clients].sum())
-        self.crowded |= bool(np.minimum(widths, len(self.case.alive)).sum() > room)
         if not len(clients) or room < len(clients) * (self._widths[clients].max() + 1):
             return False
         # Few different widths make few searches.
@@ -101,13 +98,10 @@ class Neighbours:
 
     def complete(self) -> None:
         """List every usable pair; if they are too many, those of every so many clients."""
-        sample = self.goal.clients[:: 1 + len(self.caps) // 64]
-        counts = (self.goal.distances.between(sample[:, None], self.case.alive) <= self.goal.limit).sum(axis=1)
-        least = int(np.quantile(counts, 0.8) * 1.1) + 2
+        least = _usable(self.goal, self.case)
         wanted = np.arange(len(self.caps)) % (1 + 3 * least * len(self.caps) // (2 * MOST_PAIRS)) == 0
         while self.widen(wanted, least):
             least = 0
-        self.crowded = not self.final.all()
 
     def transposed(self) -> Lists:
         """Each site's clients."""
@@ -156,6 +150,19 @@ def listed(goal: Goal, case: Case, share: float, effort: Effort) -> Neighbours:
     else:
         neighbours.widen(~neighbours.final, int(share * len(case.alive)) + 8)
     return neighbours
+
+
+def crowded(goal: Goal, case: Case, share: float) -> bool:
+    """Whether the lists that `listed` makes may well run out of room."""
+    width = _usable(goal, case) if goal.flat else share * len(case.alive)
+    return 2 * width * len(goal.clients) > MOST_PAIRS
+
+
+def _usable(goal: Goal, case: Case) -> int:
+    """More sites than most clients can use, judged by a sample."""
+    sample = goal.clients[:: 1 + len(goal.clients) // 64]
+    counts = (goal.distances.between(sample[:, None], case.alive) <= goal.limit).sum(axis=1)
+    return int(np.quantile(counts, 0.8) * 1.1) + 2
 
 
 @kernel

@@ -15,7 +15,7 @@ from algorithms.model.numbers import ONE, ZERO, Q
 from algorithms.model.study import Study
 from algorithms.solver.large.engine import Engine
 from algorithms.solver.large.goal import goal_of
-from algorithms.solver.large.neighbours import listed
+from algorithms.solver.large.neighbours import crowded, listed
 from algorithms.solver.large.proofs import Proof, refutation, stranding
 from algorithms.solver.large.relaxation import Point, Relaxation
 from algorithms.solver.large.search import Search
@@ -73,9 +73,10 @@ class Sums(Engine):
     def _tree(self, *, limited: bool) -> Tree:
         goal, effort = self._goal, self.effort
         self.control.check()
-        neighbours = listed(goal, self.root, _LISTED / max(1, len(self.plan.sites)), effort)
-        if neighbours.crowded and len(self.root.free):
+        share = _LISTED / max(1, len(self.plan.sites))
+        if len(self.root.free) and crowded(goal, self.root, share):
             self._search.close_in()
+        neighbours = listed(goal, self.root, share, effort)
         work = _WORK + _WORK_PER_CLIENT * len(goal.clients) + _WORK_PER_PAIR * neighbours.pairs
         effort.budget = effort.work + work if limited else math.inf
         return Tree(self, Steps(self.terms), neighbours, self._start(), effort)
