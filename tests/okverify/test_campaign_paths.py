@@ -12,11 +12,11 @@ from algorithms.model.errors import InfeasibleError
 from algorithms.model.instance import PAPER, Problem
 from checkers import constants
 from okverify import from_document, load
-from okverify.evidence.campaigns import batches, judging, load_campaign, probe
+from okverify.evidence.campaigns import batches, display, judging, load_campaign, probe
 from okverify.evidence.campaigns.judging import Judge
 from okverify.evidence.campaigns.pruning import pruned
 from okverify.evidence.campaigns.sampling import independent
-from okverify.evidence.campaigns.summary import Origin
+from okverify.evidence.campaigns.summary import ClaimCounts, Origin
 from okverify.strategies import documents
 from tests.support.command import okverify
 
@@ -130,3 +130,8 @@ def test_pruning_takes_a_study_apart():
         least = pruned(document, lambda _: True)
         assert len(least["clients"]) == 1 and least["problem"] == "general" and "outliers" not in least
         assert "demand" not in least["clients"][0] and not from_document(least).study.existing
+
+
+@pytest.mark.parametrize(("tightness", "shown"), [("0.99999", "just under 1"), ("1", "1"), ("1.00001", "just over 1")])
+def test_only_a_bound_that_is_attained_shows_a_tightness_of_1(tightness, shown):
+    assert display._tightness(ClaimCounts(id="fact-2", tightness=tightness)) == shown

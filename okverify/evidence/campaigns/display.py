@@ -35,7 +35,12 @@ def _problem(problem: Problem, summary: Summary, verbose: bool) -> Iterator[str]
 
 
 def _tightness(claim: ClaimCounts) -> str:
-    return "" if claim.tightness is None else rounded(Q(claim.tightness), 4)
+    if claim.tightness is None:
+        return ""
+    exact = Q(claim.tightness)
+    shown = rounded(exact, 4)
+    # A rounded 1 would say that the bound is attained.
+    return f"just {'under' if exact < 1 else 'over'} 1" if float(shown) == 1 != exact else shown
 
 
 def _rows(summary: Summary, verbose: bool) -> Iterator[tuple[str, str]]:
