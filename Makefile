@@ -49,16 +49,18 @@ formal: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -q -m coq
 	$(BIN)/okverify fuzz --coq --workers $(WORKERS)
 
-# The campaign's folder is named after the code, so an interrupted one resumes and a change starts another.
+# The campaigns' folders are named after the code, so an interrupted one resumes and a change starts another.
 # A violation or a crash (exit code 1 or 4) must still reach the report.
-EXAMPLES ?= 5000
+EXAMPLES ?= 2000
 WORKERS ?= 2
 report: $(VENV)/.installed-dev
 	code=$$($(BIN)/python -c 'from okverify.evidence.campaigns.versions import versions; print(versions(None)["source"])') && \
-	campaign=out/campaign-$$code && \
-	{ $(BIN)/okverify fuzz --examples $(EXAMPLES) --workers $(WORKERS) --out $$campaign || [ $$? = 1 -o $$? = 4 ]; } && \
+	fuzz() { $(BIN)/okverify fuzz --coq --examples $(EXAMPLES) --workers $(WORKERS) "$$@" || [ $$? = 1 -o $$? = 4 ]; } && \
+	fuzz --out out/campaign-$$code && \
+	fuzz --problem general --seed 1 --out out/studies-$$code && \
 	$(BIN)/okverify prove --coq --json > out/proofs.json && \
-	$(BIN)/okverify report $$campaign out/proofs.json reports/mutation.json --gather --workers $(WORKERS) --out reports --picture reports/overview.png
+	$(BIN)/okverify report out/campaign-$$code out/studies-$$code out/proofs.json reports/mutation.json \
+		--gather --workers $(WORKERS) --out reports --picture reports/overview.png
 
 # DATA is the folder of public instances: see docs/benchmarks.md.
 benchmark: $(VENV)/.installed

@@ -92,7 +92,8 @@ def altered(draw, value):
 def test_a_released_certificate_is_confirmed(path):
     outcome = command.okverify("check", path, "--coq", "--json")
     found = next(each for each in outcome.json["coq"] if each["id"] == "bound")
-    assert outcome.code == 0 and found["status"] == "confirmed" and "no feasible plan costs less" in found["detail"]
+    assert outcome.code == 0 and found["status"] == "confirmed"
+    assert ("no feasible plan costs less" in found["detail"]) != outcome.json["infeasible"]
 
 
 def test_every_forgery_of_the_other_tests_gets_the_same_verdict():

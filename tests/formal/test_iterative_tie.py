@@ -176,6 +176,8 @@ def test_released_certificates_are_accepted_or_skipped(path):
     outcome = okverify("check", path, "--coq", "--json")
     (ratio,) = (each for each in outcome.json["coq"] if each["id"] == "ratio")
     excuse = {"answer-only": "stages did not run", "fault-tolerant": "follows the rules from its given start"}
-    reason = excuse.get(path.stem.removeprefix("certificate-1-"))
+    excuse |= dict.fromkeys(("backups", "cuts"), excuse["answer-only"])
+    excuse |= dict.fromkeys(("study", "infeasible"), "general study")
+    reason = excuse.get(path.stem.split("-", 2)[2])
     assert outcome.code == 0 and ratio["status"] == ("skipped" if reason else "confirmed")
     assert (reason or "follows the rules") in ratio["detail"]

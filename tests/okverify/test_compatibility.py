@@ -66,12 +66,16 @@ def test_the_public_names_are_the_pinned_ones():
 def test_a_released_certificate_is_accepted_and_its_run_keeps_its_fields(path):
     saved, checked = json.loads(path.read_text()), okverify.check(path)
     assert checked.accepted, checked
+    if checked.infeasible:
+        with pytest.raises(okverify.InfeasibleError):
+            okverify.run(okverify.from_document(saved["instance"]))
+        return
     again = okverify.run(okverify.from_document(saved["instance"]), gap=0).to_json()
     assert again.keys() >= saved["result"].keys() and again["cost"] == saved["result"]["cost"]
 
 
-def test_a_released_instance_opens_whole():
-    path = RELEASED / "instance-1.json"
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("instance-*.json")), ids=lambda path: path.stem)
+def test_a_released_instance_opens_whole(path):
     assert okverify.to_document(okverify.load(path)) == json.loads(path.read_text())
 
 
