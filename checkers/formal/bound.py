@@ -22,7 +22,7 @@ from checkers.formal.extracted import Finding, Tree, ask
 from checkers.lengths import lengths_of
 from checkers.matroids import rank_function
 
-_MOST_POINTS = 100_000
+_MOST_POINTS = 25_000
 """Of clients, and of sites. Coq's functions on lists take stack in proportion."""
 
 _ROWS_AT_ONCE = 8
