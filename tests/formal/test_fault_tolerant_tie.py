@@ -6,16 +6,15 @@ from algorithms.model.fault_tolerant import Bundling, Distribution, Filtering, T
 from algorithms.model.numbers import Q
 from checkers.formal import extracted
 from checkers.formal.building import silent
-from okverify.evidence.campaigns.sampling import independent
 from okverify.evidence.mutants.fault_tolerant import MUTANTS
-from okverify.formats import from_document, load
+from okverify.formats import load
 from okverify.runs.running import run
 from okverify.strategies import documents
 from okverify.strategies.towers import towers
 from tests.checkers.test_fault_tolerant_claims import CLIENTS, GENERAL, NEEDS, SITES, TOP, WRONG, all_far
 from tests.support.builders import on_a_line, tampered
 from tests.support.fault_tolerant import enumerated, faults, staged
-from tests.support.formal import accepted, opinion
+from tests.support.formal import accepted, drawn, opinion
 
 pytestmark = pytest.mark.coq
 
@@ -62,8 +61,7 @@ AFTER_THE_DISTRIBUTION = "sampled_member", "expected_cost"
 
 @pytest.fixture(scope="module")
 def examples():
-    drawn = [*independent(towers(), 0, 60), *independent(documents("fault-tolerant"), 0, 60)]
-    return [from_document(each) for pair in zip(drawn[:60], drawn[60:], strict=False) for each in pair]
+    return drawn(towers(), documents("fault-tolerant"))
 
 
 def test_correct_runs_are_accepted(examples):

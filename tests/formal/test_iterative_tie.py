@@ -16,7 +16,6 @@ from algorithms.model.numbers import Q, text
 from algorithms.model.records import Reference, Rounding
 from checkers import constants
 from okverify.evidence.campaigns import probe
-from okverify.evidence.campaigns.sampling import independent
 from okverify.evidence.mutants import iterative, radii
 from okverify.formats import from_document, load
 from okverify.runs.running import run
@@ -24,7 +23,7 @@ from okverify.strategies import documents
 from tests.checkers.test_iterative_claims import COPIES, KNAPSACK, LINES, MATROID, ONE, ROBUST, SHRINK, WRONG, true_run
 from tests.support.builders import on_a_line, tampered
 from tests.support.command import okverify
-from tests.support.formal import accepted, opinion
+from tests.support.formal import accepted, drawn, opinion
 from tests.support.iterative import check, enumerated, stage_records
 
 pytestmark = pytest.mark.coq
@@ -44,7 +43,7 @@ def examples(problem):
     return [
         *saved,
         *(each for each in lines if each.problem is problem),
-        *map(from_document, independent(documents(problem), 0, 60)),
+        *drawn(documents(problem)),
     ]
 
 
