@@ -102,7 +102,7 @@ def _kind(row: Listed) -> str:
 
 def _listed(kind: str, row: Listed) -> Case:
     name = row.file.stem.removesuffix("_clients") + (f" k={row.option('-k')}" if row.option("-k") else "")
-    limit = {"usa13509": 120, "pla85900": 420}.get(row.file.stem, 60)
+    limit = 120 if kind == "large" else 60
     rivals = {"covering": (), "opening": ()}.get(kind, (SPECIALIST, EARLY))
     # These two sources print fewer digits than their values have.
     tolerance = {"weighted": Fraction(1, 10**5), "opening": Fraction(1, 10**9)}.get(kind, Fraction(0))
