@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
 import contextlib
+import gc
 import io
 import sys
 import traceback
@@ -55,6 +57,9 @@ def _options(
 
 
 def main() -> None:
+    # Looking for cycles among the imported modules, as they load and at the exit, takes a fifth of a small run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An id that the terminal's code page lacks must not lose a finished run.
         with contextlib.suppress(io.UnsupportedOperation):
