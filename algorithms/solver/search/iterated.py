@@ -50,8 +50,9 @@ class Walk:
         landscape, rules = descent.landscape, descent.rules
         opened, barred = list(state.opened), list(state.opened)
         for _ in range(int(random.integers(1, 4 + len(opened) // 6))):
-            old = opened[int(random.integers(len(opened)))]
-            users = np.flatnonzero(state.nearest[0] == old)
+            # Where each site has a cost, a descent may close them all.
+            old = [opened[int(random.integers(len(opened)))]] if opened else []
+            users = np.flatnonzero(np.isin(state.nearest[0], old))
             if len(users) and random.random() < 0.5:
                 client = users[random.integers(len(users))]
             else:
@@ -65,8 +66,9 @@ class Walk:
             if distances[new] == np.inf:
                 continue
             barred.append(new)
-            others = [facility for facility in random.permutation(opened).tolist() if facility != old]
-            opened = rules.admitted([new, *others] if rules.sparing and random.random() < 0.7 else [new, *others, old])
+            others = [facility for facility in random.permutation(opened).tolist() if facility not in old]
+            dropping = rules.sparing and random.random() < 0.7
+            opened = rules.admitted([new, *others] if dropping else [new, *others, *old])
         if set(opened) == set(state.opened):
             return state
         return state.changed(sorted(set(state.opened) - set(opened)), sorted(set(opened) - set(state.opened)))
