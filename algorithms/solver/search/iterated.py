@@ -50,7 +50,7 @@ class Walk:
         landscape, rules = descent.landscape, descent.rules
         opened, barred = list(state.opened), list(state.opened)
         for _ in range(int(random.integers(1, 4 + len(opened) // 6))):
-            # Where each site has a cost, a descent may close them all.
+            # Dropping a site for one that the rules refuse may have left none open.
             old = [opened[int(random.integers(len(opened)))]] if opened else []
             users = np.flatnonzero(np.isin(state.nearest[0], old))
             if len(users) and random.random() < 0.5:
