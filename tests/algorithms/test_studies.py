@@ -15,6 +15,7 @@ from algorithms.model.geometry import Distances
 from algorithms.model.numbers import ZERO
 from algorithms.model.study import Tier
 from algorithms.solver.search import cbc
+from algorithms.solver.search.local import Searcher
 from checkers.auditor import Auditor
 from checkers.verdicts import violations
 from okverify.formats import from_document
@@ -210,3 +211,22 @@ def test_studies_too_large_for_brute_force_agree_with_cbc():
             assert math.comb(len(instance.facilities), len(result.open)) > 10**5
             rival = peer.best(instance, worse_plan(instance, result), Control())
             assert checked_cost(instance, result) == evaluation.cost(instance, rival)
+
+
+def test_a_disturbance_may_close_every_site():
+    """It drops the only open site for one that the matroid refuses."""
+    ids = [f"f{site}" for site in range(8)]
+    instance = from_document(
+        {
+            "facilities": [{"id": id} for id in ids],
+            "clients": [{"id": "c"}],
+            "distances": [[9, 1, 2, 3, 4, 5, 6, 7]],
+            "matroid": {"kind": "laminar", "groups": [{"members": ids[1:], "limit": 0}]},
+            "objective": "fewest",
+            "max_distance": 10,
+        }
+    )
+    walk = Searcher(instance, 0, Control())._walk
+    state = walk.descent.repaired([0])
+    assert all(walk.step(state).value <= state.value for _ in range(30))
+    assert Searcher(instance, 0, Control()).deepen() == (0,)

@@ -151,7 +151,7 @@ class Single(Covering):
         super()._aim(opened, radius)
         covers = self.landscape.table[opened] < radius
         self._count: Indices = covers.sum(axis=0)
-        self._owner: Indices = np.array(opened) @ covers
+        self._owner: Indices = np.array(opened, np.intp) @ covers
         """The sum of the open facilities that cover each client: the facility itself where there is one."""
 
     def _uncovered(self) -> Indices:
@@ -171,7 +171,7 @@ class Single(Covering):
             self._swap(candidates, weights)
 
     def _swap(self, candidates: Indices, weights: Floats) -> None:
-        opened = np.array(self._opened)
+        opened = np.array(self._opened, np.intp)
         size = len(opened)
         slot = np.empty(self.landscape.facilities, np.intp)
         slot[opened] = np.arange(size)

@@ -101,7 +101,7 @@ class Descent:
         changes = self._changes(state, surrogate, self._columns)[:-1, : self.landscape.facilities]
         changes[:, [*state.opened, *barred]] = np.inf
         self.work += 2 * _CALL + 100 * len(state.opened) ** 2
-        for closing, opening in exchange_cycles(self.rules, np.array(state.opened), changes):
+        for closing, opening in exchange_cycles(self.rules, np.array(state.opened, np.intp), changes):
             opened = set(state.opened)
             if opened.issuperset(closing) and opened.isdisjoint(opening):
                 self.work += _CALL // 2 + 20 * self.landscape.clients
@@ -145,7 +145,7 @@ class Descent:
         flat = changes.ravel()
         by_candidate = by_candidate[np.argsort(flat[by_candidate], kind="stable")]
         by_candidate = by_candidate[: 2 + len(slots) // 2 if self.landscape.additive else _SHORTLIST]
-        cells = np.array(list(dict.fromkeys([*by_slot.tolist(), *by_candidate.tolist()])))
+        cells = np.array(list(dict.fromkeys([*by_slot.tolist(), *by_candidate.tolist()])), np.intp)
         cells = cells[np.argsort(flat[cells], kind="stable")]
         count = int(np.count_nonzero(flat[cells] < 0))
         if not self.landscape.additive:
