@@ -1,6 +1,6 @@
 <?xml version='1.0' encoding='utf-8'?>
-<testsuites name="okverify" tests="266" failures="0" errors="0" skipped="0">
-  <testsuite name="claims" tests="112" failures="0" errors="0" skipped="0">
+<testsuites name="okverify" tests="353" failures="0" errors="0" skipped="0">
+  <testsuite name="claims" tests="124" failures="0" errors="0" skipped="0">
     <testcase classname="claims" name="input.instance" />
     <testcase classname="claims" name="input.metric" />
     <testcase classname="claims" name="input.records" />
@@ -17,19 +17,24 @@
     <testcase classname="claims" name="lemma-4.sharp" />
     <testcase classname="claims" name="theorem-5" />
     <testcase classname="claims" name="theorem-5.chain" />
+    <testcase classname="claims" name="theorem-5.sharper" />
     <testcase classname="claims" name="theorem-6.chain" />
     <testcase classname="claims" name="theorem-6.integral" />
     <testcase classname="claims" name="theorem-6.knapsack" />
     <testcase classname="claims" name="theorem-6.matroid" />
+    <testcase classname="claims" name="theorem-6.output" />
+    <testcase classname="claims" name="theorem-6.sharper" />
     <testcase classname="claims" name="lemma-7.feasible" />
     <testcase classname="claims" name="lemma-7.threshold" />
     <testcase classname="claims" name="lemma-7.value" />
     <testcase classname="claims" name="lemma-8.bound" />
     <testcase classname="claims" name="lemma-8.dangerous" />
     <testcase classname="claims" name="lemma-8.filter" />
+    <testcase classname="claims" name="lemma-8.sharper" />
     <testcase classname="claims" name="lemma-8.witness" />
     <testcase classname="claims" name="theorem-9.ratio" />
     <testcase classname="claims" name="theorem-9.rounding" />
+    <testcase classname="claims" name="theorem-9.sharper" />
     <testcase classname="claims" name="lemma-10.bounds" />
     <testcase classname="claims" name="lemma-10.positions" />
     <testcase classname="claims" name="lemma-11.feasible" />
@@ -38,16 +43,19 @@
     <testcase classname="claims" name="theorem-12.conic" />
     <testcase classname="claims" name="theorem-12.ratio" />
     <testcase classname="claims" name="theorem-12.rounding" />
+    <testcase classname="claims" name="theorem-12.sharper" />
     <testcase classname="claims" name="theorem-12.thresholds" />
     <testcase classname="claims" name="theorem-13.1" />
     <testcase classname="claims" name="theorem-13.2" />
     <testcase classname="claims" name="theorem-13.3" />
     <testcase classname="claims" name="theorem-13.instance" />
+    <testcase classname="claims" name="theorem-13.procedure" />
     <testcase classname="claims" name="theorem-13.size" />
     <testcase classname="claims" name="theorem-13.total" />
     <testcase classname="claims" name="theorem-14.1" />
     <testcase classname="claims" name="theorem-14.2" />
     <testcase classname="claims" name="theorem-14.greedy" />
+    <testcase classname="claims" name="theorem-14.phi" />
     <testcase classname="claims" name="lemma-15" />
     <testcase classname="claims" name="lemma-16.1" />
     <testcase classname="claims" name="lemma-16.2" />
@@ -55,6 +63,7 @@
     <testcase classname="claims" name="lemma-16.4" />
     <testcase classname="claims" name="lemma-16.5" />
     <testcase classname="claims" name="lemma-16.copies" />
+    <testcase classname="claims" name="lemma-16.lightest" />
     <testcase classname="claims" name="lemma-17" />
     <testcase classname="claims" name="lemma-17.moves" />
     <testcase classname="claims" name="property-18.1" />
@@ -79,6 +88,7 @@
     <testcase classname="claims" name="theorem-23.2" />
     <testcase classname="claims" name="theorem-23.3" />
     <testcase classname="claims" name="theorem-23.instance" />
+    <testcase classname="claims" name="theorem-23.procedure" />
     <testcase classname="claims" name="theorem-23.size" />
     <testcase classname="claims" name="theorem-23.total" />
     <testcase classname="claims" name="theorem-24.1" />
@@ -96,6 +106,7 @@
     <testcase classname="claims" name="lemma-27.bundles" />
     <testcase classname="claims" name="lemma-27.queues" />
     <testcase classname="claims" name="lemma-27.radius" />
+    <testcase classname="claims" name="lemma-27.turns" />
     <testcase classname="claims" name="lemma-27.units" />
     <testcase classname="claims" name="lp.feasible" />
     <testcase classname="claims" name="lp.optimal" />
@@ -111,26 +122,27 @@
     <testcase classname="claims" name="solution.rounding" />
     <testcase classname="claims" name="bound.answer" />
     <testcase classname="claims" name="bound.cases" />
+    <testcase classname="claims" name="bound.infeasible" />
     <testcase classname="claims" name="bound.steps" />
     <testcase classname="claims" name="bound.value" />
   </testsuite>
-  <testsuite name="mutants" tests="67" failures="0" errors="0" skipped="0">
+  <testsuite name="mutants" tests="83" failures="0" errors="0" skipped="0">
     <testcase classname="mutants" name="weights-not-raised" />
     <testcase classname="mutants" name="weights-raised-too-far" />
     <testcase classname="mutants" name="largest-weight-per-interval" />
     <testcase classname="mutants" name="weights-rounded-down" />
     <testcase classname="mutants" name="weights-in-rising-order" />
+    <testcase classname="mutants" name="binary-grid-too-early" />
+    <testcase classname="mutants" name="binary-grid-too-fine" />
     <testcase classname="mutants" name="auxiliary-scale-without-tau" />
     <testcase classname="mutants" name="headline-ratio-claimed" />
     <testcase classname="mutants" name="ratio-without-epsilon" />
+    <testcase classname="mutants" name="ratio-without-the-allowance" />
     <testcase classname="mutants" name="total-guessed-low" />
     <testcase classname="mutants" name="heavy-stars-ignored" />
     <testcase classname="mutants" name="heavy-balls-ignored" />
     <testcase classname="mutants" name="quota-not-reduced" />
-    <testcase classname="mutants" name="radii-unbounded" />
-    <testcase classname="mutants" name="radius-of-the-nearest-site" />
-    <testcase classname="mutants" name="no-remapping" />
-    <testcase classname="mutants" name="radii-not-stretched" />
+    <testcase classname="mutants" name="star-rows-too-tight" />
     <testcase classname="mutants" name="no-star-rows" />
     <testcase classname="mutants" name="radii-ignored" />
     <testcase classname="mutants" name="no-coverage" />
@@ -152,13 +164,26 @@
     <testcase classname="mutants" name="no-eviction" />
     <testcase classname="mutants" name="dearer-fractional-facility" />
     <testcase classname="mutants" name="wrong-fractional-facility" />
+    <testcase classname="mutants" name="closing-called-free" />
+    <testcase classname="mutants" name="fractions-called-merged" />
     <testcase classname="mutants" name="copies-not-merged" />
     <testcase classname="mutants" name="all-fractions-opened" />
     <testcase classname="mutants" name="first-clients-served" />
+    <testcase classname="mutants" name="radii-unbounded" />
+    <testcase classname="mutants" name="radius-of-the-nearest-site" />
+    <testcase classname="mutants" name="no-remapping" />
+    <testcase classname="mutants" name="radii-not-stretched" />
+    <testcase classname="mutants" name="radii-from-narrow-balls" />
+    <testcase classname="mutants" name="radii-from-wide-balls" />
+    <testcase classname="mutants" name="radii-from-heavy-clients" />
+    <testcase classname="mutants" name="remapping-at-any-distance" />
+    <testcase classname="mutants" name="remapping-to-any-radius" />
+    <testcase classname="mutants" name="remapping-to-a-used-client" />
     <testcase classname="mutants" name="threshold-from-the-short-end" />
     <testcase classname="mutants" name="threshold-at-the-longest" />
     <testcase classname="mutants" name="positions-too-sparse" />
     <testcase classname="mutants" name="thresholds-not-raised" />
+    <testcase classname="mutants" name="thresholds-all-the-longest" />
     <testcase classname="mutants" name="no-truncated-rows" />
     <testcase classname="mutants" name="even-relaxation" />
     <testcase classname="mutants" name="units-farthest-first" />
@@ -177,40 +202,44 @@
     <testcase classname="mutants" name="independent-rounding" />
     <testcase classname="mutants" name="likeliest-member" />
     <testcase classname="mutants" name="expectation-from-one-member" />
+    <testcase classname="mutants" name="large-lp-without-pricing" />
+    <testcase classname="mutants" name="dead-end-without-proof" />
+    <testcase classname="mutants" name="rebate-understated" />
     <testcase classname="mutants" name="inflated-bound" />
     <testcase classname="mutants" name="case-left-out" />
     <testcase classname="mutants" name="bound-for-the-median" />
     <testcase classname="mutants" name="answer-opens-everything" />
     <testcase classname="mutants" name="cost-sorted-backwards" />
   </testsuite>
-  <testsuite name="errata" tests="17" failures="0" errors="0" skipped="0">
-    <testcase classname="errata" name="upper-bound" />
-    <testcase classname="errata" name="knapsack-ball" />
+  <testsuite name="errata" tests="18" failures="0" errors="0" skipped="0">
     <testcase classname="errata" name="knapsack-radius" />
-    <testcase classname="errata" name="reduced-clients" />
-    <testcase classname="errata" name="colocated-mass" />
-    <testcase classname="errata" name="matroid-constant" />
-    <testcase classname="errata" name="smallest-interval" />
     <testcase classname="errata" name="preselected-copies" />
-    <testcase classname="errata" name="filter-order" />
-    <testcase classname="errata" name="closed-ball" />
-    <testcase classname="errata" name="distinct-facility" />
-    <testcase classname="errata" name="threshold-strictness" />
     <testcase classname="errata" name="one-fractional" />
     <testcase classname="errata" name="knapsack-coverage" />
     <testcase classname="errata" name="zero-cost" />
-    <testcase classname="errata" name="inner-case" />
+    <testcase classname="errata" name="filter-order" />
     <testcase classname="errata" name="bundle-split" />
+    <testcase classname="errata" name="matroid-constant" />
+    <testcase classname="errata" name="smallest-interval" />
+    <testcase classname="errata" name="closed-ball" />
+    <testcase classname="errata" name="distinct-facility" />
+    <testcase classname="errata" name="inner-case" />
+    <testcase classname="errata" name="upper-bound" />
+    <testcase classname="errata" name="knapsack-ball" />
+    <testcase classname="errata" name="colocated-mass" />
+    <testcase classname="errata" name="reduced-clients" />
+    <testcase classname="errata" name="last-step-baseline" />
+    <testcase classname="errata" name="threshold-strictness" />
   </testsuite>
   <testsuite name="obligations" tests="70" failures="0" errors="0" skipped="0">
     <testcase classname="obligations" name="lemma-1-first-constant" />
     <testcase classname="obligations" name="lemma-1-second-bound" />
     <testcase classname="obligations" name="lemma-1-shape" />
     <testcase classname="obligations" name="fact-2-term" />
-    <testcase classname="obligations" name="fact-2-whole" />
+    <testcase classname="obligations" name="fact-2-small-cases" />
     <testcase classname="obligations" name="lemma-3-term" />
-    <testcase classname="obligations" name="lemma-3-whole" />
-    <testcase classname="obligations" name="lemma-4-whole" />
+    <testcase classname="obligations" name="lemma-3-small-cases" />
+    <testcase classname="obligations" name="lemma-4-small-cases" />
     <testcase classname="obligations" name="lemma-4-chebyshev" />
     <testcase classname="obligations" name="theorem-5-chain" />
     <testcase classname="obligations" name="theorem-5-headline" />
@@ -273,5 +302,65 @@
     <testcase classname="obligations" name="lemma-26-all-metrics" />
     <testcase classname="obligations" name="lemma-27-reused-bundle" />
     <testcase classname="obligations" name="lemma-27-free-unit" />
+  </testsuite>
+  <testsuite name="theorems" tests="58" failures="0" errors="0" skipped="0">
+    <testcase classname="theorems" name="the_list_holds_a_right_guess" />
+    <testcase classname="theorems" name="a_right_guess_is_faithful" />
+    <testcase classname="theorems" name="raising_costs_little" />
+    <testcase classname="theorems" name="the_sum_bounds_the_ordered_cost" />
+    <testcase classname="theorems" name="the_reference_has_a_small_sum" />
+    <testcase classname="theorems" name="the_reference_has_a_smaller_sum" />
+    <testcase classname="theorems" name="within_the_ratio" />
+    <testcase classname="theorems" name="within_the_sharper_ratio" />
+    <testcase classname="theorems" name="robust_ratio" />
+    <testcase classname="theorems" name="the_list_holds_a_thrifty_guess" />
+    <testcase classname="theorems" name="accepted_runs_are_within_their_ratio" />
+    <testcase classname="theorems" name="the_rules_contain_every_hypothesis" />
+    <testcase classname="theorems" name="matroid_point_is_integral" />
+    <testcase classname="theorems" name="matroid_ratio" />
+    <testcase classname="theorems" name="knapsack_ratio" />
+    <testcase classname="theorems" name="thrifty_headlines" />
+    <testcase classname="theorems" name="nested_quotas_are_a_matroid" />
+    <testcase classname="theorems" name="top_lp_is_a_relaxation" />
+    <testcase classname="theorems" name="service_cost_has_a_small_excess" />
+    <testcase classname="theorems" name="service_cost_has_a_smaller_excess" />
+    <testcase classname="theorems" name="the_distribution_exists" />
+    <testcase classname="theorems" name="accepted_starts_follow_the_rounding" />
+    <testcase classname="theorems" name="top_ratio" />
+    <testcase classname="theorems" name="sharper_top_ratio" />
+    <testcase classname="theorems" name="sparse_weights_lose_little" />
+    <testcase classname="theorems" name="general_lp_is_a_relaxation" />
+    <testcase classname="theorems" name="a_right_guess_exists" />
+    <testcase classname="theorems" name="general_ratio" />
+    <testcase classname="theorems" name="headline_ratio" />
+    <testcase classname="theorems" name="sharper_general_ratio" />
+    <testcase classname="theorems" name="sharper_headline_ratio" />
+    <testcase classname="theorems" name="accepted_runs_follow_the_rules" />
+    <testcase classname="theorems" name="the_rules_contain_every_fault_tolerant_hypothesis" />
+    <testcase classname="theorems" name="the_robust_instance_is_sparse" />
+    <testcase classname="theorems" name="the_radii_admit_a_solution" />
+    <testcase classname="theorems" name="large_radii_are_spread_out" />
+    <testcase classname="theorems" name="the_extended_lp_has_a_cheap_point" />
+    <testcase classname="theorems" name="splitting_keeps_the_point" />
+    <testcase classname="theorems" name="outer_balls_are_cheap" />
+    <testcase classname="theorems" name="steps_keep_the_point" />
+    <testcase classname="theorems" name="moves_run_out" />
+    <testcase classname="theorems" name="the_loop_ends" />
+    <testcase classname="theorems" name="states_stay_in_order" />
+    <testcase classname="theorems" name="first_point_suits_the_loop" />
+    <testcase classname="theorems" name="last_point_is_nearly_integral" />
+    <testcase classname="theorems" name="last_point_is_cheap" />
+    <testcase classname="theorems" name="robust_last_step" />
+    <testcase classname="theorems" name="paper_scale_is_usable" />
+    <testcase classname="theorems" name="accepted_starts_follow_the_last_step" />
+    <testcase classname="theorems" name="the_knapsack_instance_is_sparse" />
+    <testcase classname="theorems" name="the_radii_admit_the_reference" />
+    <testcase classname="theorems" name="knapsack_last_step" />
+    <testcase classname="theorems" name="sets_are_small_and_laminar" />
+    <testcase classname="theorems" name="bundles_are_near" />
+    <testcase classname="theorems" name="accepted_answer_is_correct" />
+    <testcase classname="theorems" name="accepted_bound_holds" />
+    <testcase classname="theorems" name="accepted_infeasibility_holds" />
+    <testcase classname="theorems" name="proven_optimal_is_optimal" />
   </testsuite>
 </testsuites>
