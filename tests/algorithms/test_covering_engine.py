@@ -26,6 +26,7 @@ from algorithms.solver.large.effort import Effort
 from checkers.auditor import Auditor
 from checkers.verdicts import violations
 from okverify.formats import from_document
+from tests.support.clocks import Countdown
 from tests.support.studies import random_study, solutions
 
 
@@ -105,16 +106,6 @@ def test_branching_alone_finds_and_proves_the_optimum(goal, rows, monkeypatch):
         options, best = {"max_distance": 2}, least_cover(distances <= 2)
     cost, proof = checked(table_instance(distances, objective=goal, **options))
     assert cost == proof.value == best and any(isinstance(step, FacilitySplit) for step in proof.proof)
-
-
-class Countdown(Control):
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
 
 
 @pytest.mark.parametrize("goal", ["center", "fewest"])
